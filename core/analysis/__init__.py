@@ -1,0 +1,1 @@
+"""Measurements of structures, on plain arrays and packed tile sets."""

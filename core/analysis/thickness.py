@@ -1,0 +1,59 @@
+"""Wall and strut thickness, measured on the meshed surface.
+
+The thickness at a point midway between two particles (a wall) or three (a strut) is the diameter of
+the largest ball around it that stays within the solid.
+"""
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..fields.sealed import Fields
+from ..meshing.block import LATTICE, face_normals
+from ..meshing.marching import marching_cubes
+
+_WINDOW = {2: 600, 3: 72}
+_POINTS = 1500
+
+
+def _most_central(offset: np.ndarray, allowed: np.ndarray, limit: float) -> np.ndarray:
+    points = np.argwhere(allowed & (offset < limit))
+    return np.asarray(points[np.argsort(offset[tuple(points.T)])[: max(min(len(points) // 4, _POINTS), 3)]])
+
+
+def thicknesses(fields: Fields, spacing: np.ndarray, scale: float = 1.0) -> dict[str, np.ndarray]:
+    """Thicknesses in mm at many points of the first tile's "wall" and "strut", where it has them."""
+    structure, grid = fields.morph.structure, fields.packed.grid
+    if structure.kind == "particles":
+        return {}
+    reach = max(_WINDOW[grid.dimension], min(round(3 * fields.morph.cell_size / grid.step), 160))
+    d = np.ascontiguousarray(fields.of_order(3).distances(0)[:, :reach, :reach, :reach])
+    field = fields.in_cells(d, scale=scale)
+    vertices, faces, _ = marching_cubes(field)
+    if not len(faces):
+        return {}
+    vertices = vertices * (spacing / LATTICE)
+    normals, middles = face_normals(vertices, faces), vertices[faces].mean(axis=1)
+    areas = np.linalg.norm(normals, axis=1)
+    if structure.hollow:  # the middle is void, and the shell is thin: its volume over half its area
+        volume = np.mean(field <= 0) * ((np.array(field.shape) - 1) * spacing).prod()
+        return {"wall": np.array([4 * volume / areas.sum()])}
+
+    solid = field[..., : d.shape[3]] <= 0
+    away_from_struts = d[2] - d[1] > min(
+        2 * scale * max(structure.wall, structure.strut * structure.has_struts), 0.5 * (d[2] - d[1]).max()
+    )
+    centres = {}
+    if structure.has_walls:
+        centres["wall"] = _most_central(abs(d[1] - d[0]), solid & away_from_struts, grid.step)
+    if structure.has_struts:
+        centres["strut"] = _most_central(abs(d[2] - d[0]), solid, 2 * grid.step)
+    flat = slice(grid.dimension)
+    tree, found = cKDTree(middles[:, flat], balanced_tree=False), {}
+    for name, points in centres.items():
+        if len(points):
+            nearest = tree.query((points * spacing)[:, flat])[1]
+            across = ((points * spacing - middles[nearest]) * normals[nearest]).sum(axis=1) / areas[nearest]
+            # A sample is never quite midway; half the difference of its distances makes up for that.
+            off = abs(d[2 if name == "strut" else 1] - d[0])[tuple(points.T)] / grid.step * spacing[flat].min()
+            found[name] = 2 * abs(across) + off
+    return found

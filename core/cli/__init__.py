@@ -1,0 +1,38 @@
+"""The `wangfoam` command. Progress and warnings go to stderr, results to stdout."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+
+from ..errors import WangFoamError
+from . import commands
+from .arguments import parser
+from .bars import Bars
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status: 2 for bad input, 130 if interrupted."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwind, so that no partial file stays
+    for stream in (sys.stdout, sys.stderr):
+        getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
+    try:
+        with Bars() as bars:
+            options = parser().parse_args(arguments)
+            getattr(commands, options.command)(options, bars)
+        sys.stdout.flush()
+    except WangFoamError as error:
+        print(f"wangfoam: {error}", file=sys.stderr)
+        return 2
+    except MemoryError:
+        print("wangfoam: the memory ran out; lower tiles.resolution or use fewer tiles", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("wangfoam: stopped", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    return 0

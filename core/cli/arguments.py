@@ -1,0 +1,109 @@
+"""The command line's grammar."""
+
+import argparse
+from typing import NoReturn
+
+from .. import __version__
+from ..errors import WangFoamError
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise WangFoamError(f"{message}; see `{self.prog} --help`")
+
+
+def _sample_options(command: argparse.ArgumentParser, default_tiles: str) -> None:
+    add = command.add_argument
+    add("design", metavar="DESIGN", help="a file that `wangfoam generate` wrote")
+    add("--tiles", type=int, nargs="+", metavar="N", help=f"tiles along x, y and in 3D z (default: {default_tiles})")
+    add(
+        "--tile-size",
+        type=float,
+        nargs="+",
+        metavar="MM",
+        help="a tile's edge, or one for each axis; in 2D a third is the height",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="another number gives another tiling (default: 0)")
+    add("--fill", metavar="PART", help="fill this STL or OBJ file, in mm, instead of a box")
+    add("--skin", type=float, metavar="MM", help="with --fill: a solid skin this thick")
+    add(
+        "--grade",
+        nargs=3,
+        metavar=("ALONG", "START", "END"),
+        help="scale thickness from START to END times along x, y, z or depth",
+    )
+    add(
+        "--grade-depth",
+        type=float,
+        metavar="MM",
+        help="with --grade depth: where END is reached (default: the deepest point)",
+    )
+    add("--prefer", metavar="PATTERN", help="choose denser tiles along x, y or z, or by a gaussian random field")
+    add(
+        "--prefer-length",
+        type=float,
+        metavar="TILES",
+        help="with --prefer gaussian: the correlation length (default: 3)",
+    )
+    add("--mesh-error", type=float, metavar="CELLS", help="mesh again, to this mean error in grid cells")
+    add(
+        "--nozzle",
+        type=float,
+        default=0.4,
+        metavar="MM",
+        help="warn of anything thinner than this nozzle or pixel (default: 0.4)",
+    )
+
+
+def parser() -> argparse.ArgumentParser:
+    root = _Parser(
+        prog="wangfoam", description="Foam of any size from Wang tiles, as watertight solids.", allow_abbrev=False
+    )
+    root.add_argument("--version", action="version", version=f"wangfoam {__version__}")
+    commands = root.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+
+    command("presets", "list the presets, or print one as TOML").add_argument(
+        "name", nargs="?", metavar="NAME", help="the preset to print"
+    )
+
+    add = command("generate", "pack and mesh a tile set").add_argument
+    add("recipe", metavar="RECIPE", help="a TOML file, or a preset's name")
+    add("-o", "--output", required=True, metavar="DESIGN", help="the design file to write, such as foam.npz")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change a key, as in tiles.resolution=65; none leaves it out",
+    )
+    add("--no-mesh", action="store_true", help="leave meshing to the first export that needs it")
+    add("--reuse", metavar="DESIGN", help="take the particles from this design, if the recipe would pack the same")
+
+    export = command("export", "assemble a sample and write it")
+    _sample_options(export, "1 each")
+    add = export.add_argument
+    add(
+        "-o",
+        "--output",
+        required=True,
+        metavar="FILE",
+        help="ends in .stl .3mf .obj .ply .npy .tif .vti .csv .json .png or .svg",
+    )
+    add("--material", default="all", metavar="NAME", help="of a coated design: all, core or coating (default: all)")
+    add("--keep-crumbs", action="store_true", help="keep the loose pieces that cutting a foam leaves")
+    add("--section", nargs=2, metavar=("AXIS", "MM"), help="the plane that .png and .svg show (default: halfway up z)")
+
+    stats = command("stats", "measure a sample")
+    _sample_options(stats, "3 each, in 2D 10")
+    stats.add_argument("--json", action="store_true", help="print JSON")
+    stats.add_argument(
+        "--plot",
+        nargs="?",
+        const="",
+        metavar="FILE",
+        help="plot to a .png, .svg or .pdf file (default: DESIGN-stats.png)",
+    )
+    return root

@@ -1,0 +1,150 @@
+"""One function a command. Each imports what it needs, so that the quick ones stay quick."""
+
+import json
+from argparse import Namespace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from .. import presets as built_in
+from ..errors import FileError, WangFoamError
+from ..files import check_writable
+from ..limits import format_bytes
+from ..recipe import Grading, load_recipe
+from ..recipe.toml import parse_change
+from ..wording import curve_lines, report_rows
+from .bars import Bars
+
+if TYPE_CHECKING:
+    from ..sample import Sample
+
+
+def _check_output(output: str, *inputs: str | None) -> None:
+    check_writable(output)
+    for source in filter(None, inputs):
+        if Path(output).exists() and Path(source).exists() and Path(output).samefile(source):
+            raise FileError(f"{output} is also an input and would be lost; choose another output")
+
+
+def _number(text: str, flag: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise WangFoamError(f"{flag} needs a number, not {text!r}") from None
+
+
+def _warn(bars: Bars, notes: list[str]) -> None:
+    bars.close()
+    for note in notes:
+        bars.say(f"note: {note}")
+
+
+def _print_report(report: dict[str, Any], bars: Bars) -> None:
+    bars.close()
+    for label, value in report_rows(report):
+        print(f"{label:<19}{value}")
+    for curve in report.get("size_curves", []):
+        print("\n".join(curve_lines(curve)))
+    for warning in report["warnings"]:
+        print(f"Warning: {warning}")
+
+
+def presets(options: Namespace, bars: Bars) -> None:
+    if options.name:
+        print(built_in.preset_text(options.name), end="")
+        return
+    for name in built_in.preset_names():
+        print(f"{name:<18}{built_in.preset_description(name)}")
+
+
+def generate(options: Namespace, bars: Bars) -> None:
+    source = options.recipe
+    is_preset = source.lower() in built_in.preset_names() and not Path(source).is_file()
+    is_file = not is_preset and (any(mark in source for mark in "./\\") or len(source) > 99 or Path(source).exists())
+    recipe = load_recipe(source) if is_file else built_in.preset(source)
+    recipe = recipe.changed(dict(map(parse_change, options.set)))
+    files = [recipe.packing and recipe.packing.file, *(f for stage in recipe.stages for f in (stage.sizes, stage.mesh))]
+    _check_output(options.output, source, *files)
+    from .. import generating, load
+
+    reuse = load(options.reuse) if options.reuse else None
+    design = generating.generate(recipe, mesh=not options.no_mesh, reuse=reuse, progress=bars)
+    design.save(options.output)
+    _warn(bars, design.notes)
+    contents = design._contents
+    packed = contents.packed
+    facts = [
+        f"{len(packed.tileset)} tile" + "s" * (len(packed.tileset) > 1),
+        f"{packed.shares.sum():,.0f} particles a tile",
+        f"particle fraction {packed.particle_fraction:.3f}",
+    ]
+    if contents.blocks:
+        facts.append(f"solid fraction {packed.tileset.frequencies @ design._tile_fractions():.3f}")
+    facts.append(f"seam correction {contents.findings.seam_correction['flipped']:.2%}")
+    print(f"{options.output}: {', '.join(facts)}")
+    for curve in contents.findings.curves:
+        print("\n".join(curve_lines(curve)))
+
+
+def _sample(options: Namespace, several: bool = False) -> "Sample":
+    from .. import Preference, load
+
+    for flag, needs in (("skin", "fill"), ("grade_depth", "grade"), ("prefer_length", "prefer")):
+        if getattr(options, flag) is not None and not getattr(options, needs):
+            raise WangFoamError(f"--{flag.replace('_', '-')} needs --{needs}; add it, or leave both out")
+    if options.fill and options.tiles:
+        raise WangFoamError("--fill works out the tiles by itself; leave out --tiles")
+    shared: dict[str, Any] = {"seed": options.seed, "tile_size": options.tile_size}
+    if options.grade:
+        along, *factors = options.grade
+        shared["grading"] = Grading(along, *(_number(text, "--grade") for text in factors), depth=options.grade_depth)
+    if options.prefer:
+        length = {} if options.prefer_length is None else {"length": options.prefer_length}
+        shared["prefer"] = Preference(options.prefer, **length)
+    design = load(options.design)
+    if options.mesh_error is not None:
+        design = design._with_mesh_error(options.mesh_error)
+    if options.fill:
+        return design.fill(options.fill, options.skin or 0.0, **shared)
+    tiles = options.tiles
+    if tiles is None and several:
+        tiles = [
+            (10 if design.dimension == 2 else 3) if repeat else 1 for repeat in design._contents.packed.tileset.repeats
+        ]
+    return design.assemble(tiles, **shared)
+
+
+def export(options: Namespace, bars: Bars) -> None:
+    from ..exporting import Options, format_of, prepare
+    from ..recipe.settings import number
+
+    is_mesh = format_of(options.output).unit == "triangle"
+    _check_output(options.output, options.design, options.fill)
+    number("--nozzle", options.nozzle, 0, 1000)
+    section = options.section and (options.section[0], _number(options.section[1], "--section"))
+    sample = _sample(options)
+    choice = {"material": options.material.lower(), "keep_crumbs": options.keep_crumbs, "progress": bars}
+    triangles, size = prepare(sample, options.output, Options(**choice))
+    if is_mesh:
+        bars.say(f"Estimate: {triangles:,} triangles, {format_bytes(size)}")
+    sample.export(options.output, section=section, **choice)
+    _warn(bars, sample.notes)
+    print(f"{options.output}: {format_bytes(Path(options.output).stat().st_size)}")
+    if is_mesh:
+        _print_report(sample.report(options.nozzle, **choice), bars)
+
+
+def stats(options: Namespace, bars: Bars) -> None:
+    from ..analysis.plots import check_plot, plot_statistics
+
+    plot = f"{Path(options.design).stem}-stats.png" if options.plot == "" else options.plot
+    if plot:
+        check_plot(plot)
+    found = _sample(options, several=True).stats(options.nozzle, progress=bars)
+    if plot:
+        plot_statistics(found, plot)
+        bars.say(f"Plotted to {plot}")
+    if options.json:
+        bars.close()
+        print(json.dumps(found))
+    else:
+        _print_report(found, bars)

@@ -1,0 +1,1 @@
+"""Nearest-particle distances, sealed across seams, and the structures made from them."""

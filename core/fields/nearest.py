@@ -1,0 +1,167 @@
+"""Exact distances from grid points to their nearest particles: the paper's level sets I, II, III."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..jit import inline, loop
+from ..packing import Packed
+from ..shapes import Particles, Shapes
+from ..shapes.batch import BATCH, OUT, SIZE, X, Y, Z
+from ..shapes.distance import particle_distances
+from ..shapes.particles import SPHERE
+from ..work import in_parallel
+
+FAR = 2.0
+"""Where a tile knows fewer than k particles, the k-th distance is k * FAR."""
+
+Point = tuple[float, float, float]
+
+
+@inline
+def _keep(
+    lower: np.ndarray, upper: np.ndarray, count: int, order: int, spread: float, source: np.ndarray, kept: np.ndarray
+) -> int:
+    """Copy to `kept` the particles that can be among the nearest `order` within `spread` of a point.
+
+    `lower` and `upper` bound their distances at that point. No distance changes faster than the point moves.
+    """
+    a = b = c = d = np.inf
+    for i in range(count):
+        value = upper[i]
+        if value < d:
+            a, value = min(a, value), max(a, value)
+            b, value = min(b, value), max(b, value)
+            c, d = min(c, value), max(c, value)
+    limit, found = (a, b, c, d)[order - 1] + 2 * spread, 0
+    for i in range(count):
+        kept[found] = source[i]
+        found += lower[i] <= limit
+    return found
+
+
+@loop
+def _cull(
+    balls: np.ndarray,
+    source: np.ndarray,
+    count: int,
+    middle: Point,
+    spread: float,
+    order: int,
+    bounds: np.ndarray,
+    kept: np.ndarray,
+) -> int:
+    """`_keep`, by the balls around and inside each particle."""
+    for i in range(count):
+        ball = balls[source[i]]
+        distance = np.sqrt((ball[0] - middle[0]) ** 2 + (ball[1] - middle[1]) ** 2 + (ball[2] - middle[2]) ** 2)
+        bounds[0, i], bounds[1, i] = distance - ball[3], distance - ball[4]
+    return _keep(bounds[0], bounds[1], count, order, spread, source, kept)
+
+
+@inline
+def _ball_around(xs: np.ndarray, ys: np.ndarray, zs: np.ndarray) -> tuple[Point, float]:
+    middle = ((xs[0] + xs[-1]) / 2, (ys[0] + ys[-1]) / 2, (zs[0] + zs[-1]) / 2)
+    return middle, np.sqrt((xs[-1] - xs[0]) ** 2 + (ys[-1] - ys[0]) ** 2 + (zs[-1] - zs[0]) ** 2) / 2
+
+
+@loop
+def _block(
+    shapes: Shapes,
+    particles: Particles,
+    index: np.ndarray,
+    balls: np.ndarray,
+    near: np.ndarray,
+    count: int,
+    xs: np.ndarray,
+    ys: np.ndarray,
+    zs: np.ndarray,
+    bounds: np.ndarray,
+    batch: np.ndarray,
+    best: np.ndarray,
+) -> None:
+    """The nearest distances at one batch of points, from the `count` particles in `near`."""
+    middle, spread = _ball_around(xs, ys, zs)
+    if shapes.kind[-1] != SPHERE or len(shapes.kind) > 1:
+        batch[X], batch[Y], batch[Z] = middle
+        for i in range(count):
+            ball = balls[near[i]]
+            particle_distances(shapes, particles, index[near[i]], (ball[0], ball[1], ball[2]), batch, np.int64(1))
+            bounds[0, i] = batch[OUT]
+        count = _keep(bounds[0], bounds[0], count, len(best), spread, near, near)
+    points = np.int64(0)
+    for x in xs:
+        for y in ys:
+            for z in zs:
+                at = np.uint32(points)
+                batch[X + at], batch[Y + at], batch[Z + at] = x, y, z
+                points += 1
+    for level in range(len(best)):
+        for i in range(points):
+            best[level, i] = FAR * (level + 1)
+    for candidate in near[:count]:
+        ball = balls[candidate]
+        particle_distances(shapes, particles, index[candidate], (ball[0], ball[1], ball[2]), batch, points)
+        for level in range(len(best)):
+            row = best[level]
+            for i in range(points):
+                row[i], batch[OUT + i] = min(row[i], batch[OUT + i]), max(row[i], batch[OUT + i])
+
+
+@loop
+def _fill(
+    shapes: Shapes,
+    particles: Particles,
+    index: np.ndarray,
+    balls: np.ndarray,
+    xs: np.ndarray,
+    ys: np.ndarray,
+    zs: np.ndarray,
+    side: int,
+    start: int,
+    lists: np.ndarray,
+    bounds: np.ndarray,
+    batch: np.ndarray,
+    best: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """One slab of `out`. Particles are culled for a group of blocks, then for each block of `side` points."""
+    order, wide = len(out), 4 * side
+    for group in range(-(-len(ys) // wide) * -(-len(zs) // wide)):
+        j0, k0 = group // -(-len(zs) // wide) * wide, group % -(-len(zs) // wide) * wide
+        middle, spread = _ball_around(xs[start : start + wide], ys[j0 : j0 + wide], zs[k0 : k0 + wide])
+        around = _cull(balls, lists[0], len(balls), middle, spread, order, bounds, lists[1])
+        for block in range(64):
+            i, j, k = start + (block >> 4) * side, j0 + (block >> 2 & 3) * side, k0 + (block & 3) * side
+            bx, by, bz = xs[i : i + side], ys[j : j + side], zs[k : k + side]
+            if len(bx) * len(by) * len(bz) == 0:
+                continue
+            middle, spread = _ball_around(bx, by, bz)
+            count = _cull(balls, lists[1], around, middle, spread, order, bounds, lists[2])
+            _block(shapes, particles, index, balls, lists[2], count, bx, by, bz, bounds, batch, best)
+            for level in range(order):
+                for a in range(len(bx)):
+                    for b in range(len(by)):
+                        source, target = best[level, (a * len(by) + b) * len(bz) :], out[level, i + a, j + b, k:]
+                        for c in range(len(bz)):
+                            target[c] = source[c]
+
+
+def nearest_distances(packed: Packed, tile: int, lines: Sequence[np.ndarray], order: int) -> np.ndarray:
+    """The `order` smallest signed distances at the points of a tile that rising `lines` span: [k, x, y, z]."""
+    shapes, particles = packed.shapes, packed.particles
+    index, centres = packed.known_to(tile)
+    radii = particles.radius[index]
+    balls = np.column_stack([centres, radii, radii * shapes.core[particles.shape[index]]])
+    xs, ys, zs = (np.ascontiguousarray(line, np.float64) for line in lines)
+    out = np.empty((order, len(xs), len(ys), len(zs)), np.float32)
+    side = 16 if 1 in out.shape[1:] else 8
+
+    def slab(start: int) -> None:
+        lists = np.empty((3, len(balls)), np.int64)
+        lists[0] = np.arange(len(balls))
+        scratch = np.empty((2, len(balls))), np.empty(SIZE, np.float32), np.empty((order, BATCH), np.float32)
+        _fill(shapes, particles, index, balls, xs, ys, zs, side, start, lists, *scratch, out)
+
+    in_parallel(slab, range(0, len(xs), 4 * side), threads=1 if out.size < 2**17 else None)
+    return out

@@ -1,0 +1,39 @@
+"""Wavefront OBJ."""
+
+from typing import BinaryIO
+
+import numpy as np
+
+from ..errors import FileError
+from ..files import decode
+from .streams import IndexedMesh, write_rows
+
+
+def write(stream: BinaryIO, mesh: IndexedMesh) -> None:
+    stream.write(b"# Wang Foam, millimetres\no foam\n")
+    write_rows(stream, "v %.9g %.9g %.9g\n", mesh.vertices())
+    write_rows(stream, "f %d %d %d\n", (faces + 1 for faces in mesh.faces()))
+
+
+def read(data: bytes, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """Vertices and faces. Polygons become fans: by winding number, even a concave one encloses the same."""
+    vertices: list[tuple[float, ...]] = []
+    faces: list[tuple[int, ...]] = []
+    for number, line in enumerate(decode(data, name).replace("\\\n", " ").split("\n"), 1):
+        word, *fields = line.partition("#")[0].lower().split() or [""]
+        try:
+            if word == "v":
+                x, y, z = (float(field.replace(",", ".")) for field in fields[:3])
+                vertices.append((x, y, z))
+            elif word == "f":
+                given = [int(field.partition("/")[0]) for field in fields]
+                first, *rest = (index - 1 if index > 0 else len(vertices) + index for index in given)
+                if len(rest) < 2 or 0 in given or not all(0 <= index < 2**31 for index in (first, *rest)):
+                    raise ValueError
+                faces += [(first, *pair) for pair in zip(rest, rest[1:], strict=False)]
+        except ValueError:
+            needs = "a vertex needs three numbers" if word == "v" else "a face needs three or more vertex numbers"
+            raise FileError(f"{name}, line {number}: {needs}; export the file again") from None
+    if not faces or max(map(max, faces)) >= len(vertices):
+        raise FileError(f"{name} has no faces, or faces without vertices; export it again as OBJ or STL")
+    return np.array(vertices), np.array(faces)

@@ -1,0 +1,72 @@
+"""STL: binary out, binary or text in."""
+
+import re
+from collections.abc import Iterable
+from typing import BinaryIO
+
+import numpy as np
+
+from ..errors import FileError
+from ..files import decode
+from ..jit import loop
+
+_RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
+
+
+@loop
+def _fill(vertices: np.ndarray, faces: np.ndarray, records: np.ndarray) -> None:
+    for face in range(len(faces)):
+        a, b, c, record = vertices[faces[face, 0]], vertices[faces[face, 1]], vertices[faces[face, 2]], records[face]
+        ux, uy, uz = np.float64(b[0] - a[0]), np.float64(b[1] - a[1]), np.float64(b[2] - a[2])
+        vx, vy, vz = c[0] - a[0], c[1] - a[1], c[2] - a[2]
+        normal = (uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx)
+        scale = 1 / np.sqrt(normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2)
+        for axis in range(3):
+            record["normal"][axis] = normal[axis] * scale
+            record["corners"][0, axis], record["corners"][1, axis], record["corners"][2, axis] = (
+                a[axis],
+                b[axis],
+                c[axis],
+            )
+
+
+def write(stream: BinaryIO, chunks: Iterable[tuple[np.ndarray, np.ndarray]]) -> None:
+    stream.write(b"Wang Foam, millimetres".ljust(80) + bytes(4))
+    records, count = np.zeros(2**13, _RECORD), 0
+    for vertices, faces in chunks:
+        for start in range(0, len(faces), len(records)):
+            some = faces[start : start + len(records)].astype(np.uint32)
+            _fill(vertices, some, records)
+            stream.write(records[: len(some)].data)
+        count += len(faces)
+    stream.seek(80)
+    stream.write(count.to_bytes(4, "little"))
+
+
+def _text_corners(text: str, name: str) -> np.ndarray:
+    rows = []
+    for found in re.finditer(
+        r"(?im)(?:^[ \t]*|loop[ \t]+|(?<=\d)[ \t]+(?=vertex[ \t]+[-+.\d]))vertex\b((?:[ \t]+\S+){0,3})", text
+    ):
+        try:
+            x, y, z = map(float, found[1].replace(",", ".").split())
+        except ValueError:
+            line = text.count("\n", 0, found.start()) + 1
+            raise FileError(f"{name}, line {line}: a vertex needs three numbers; export the file again") from None
+        rows.append((x, y, z))
+    if len(rows) % 3 or "endsolid" not in text[-2000:].lower():
+        raise FileError(f"{name} is cut off; export it again")
+    return np.array(rows).reshape(-1, 3)
+
+
+def read(data: bytes, name: str) -> tuple[np.ndarray, np.ndarray]:
+    """Vertices and faces. A binary file may start with "solid" too, so its length decides."""
+    count = int.from_bytes(data[80:84], "little")
+    if len(data) >= 84 and (0 <= len(data) - 84 - 50 * count < 50):
+        with np.errstate(invalid="ignore"):
+            corners = np.frombuffer(data, _RECORD, count, 84)["corners"].reshape(-1, 3).astype(np.float64)
+    elif b"facet" in data[:4000].replace(b"\0", b"").lower():
+        corners = _text_corners(decode(data, name), name)
+    else:
+        raise FileError(f"{name} is not an STL file, or is cut off; export it again")
+    return corners, np.arange(len(corners)).reshape(-1, 3)

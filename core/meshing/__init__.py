@@ -1,0 +1,1 @@
+"""Meshes of tiles, and the closed solid that a tiling of them makes."""

@@ -1,0 +1,116 @@
+"""From a tile's field to its `Block`."""
+
+import hashlib
+
+import numpy as np
+
+from ..jit import loop
+from .block import BODY, LATTICE, SOLID, VOID, Block, Patch, compact, side_flags
+from .marching import marching_cubes
+from .regions import label_regions
+from .simplify import simplify
+
+
+def on_side(values: np.ndarray, side: int) -> np.ndarray:
+    return values[(slice(None),) * (side // 2) + (slice(-1, None) if side % 2 else slice(1),)]
+
+
+def seal_of(face: np.ndarray) -> np.uint64:
+    """A digest of the field on one side. Adding zero makes -0.0 and 0.0 the same."""
+    return np.frombuffer(hashlib.blake2b((face + np.float32(0)).tobytes(), digest_size=8).digest(), np.uint64)[0]
+
+
+@loop
+def _add_volumes(vertices: np.ndarray, faces: np.ndarray, regions: np.ndarray, volumes: np.ndarray) -> None:
+    """Add the volume of the cone from the origin to each face, in cells, to the face's region."""
+    for face in range(len(faces)):
+        a, b, c = vertices[faces[face, 0]], vertices[faces[face, 1]], vertices[faces[face, 2]]
+        cone = 0.0
+        for i, j, k in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+            cone += a[i] * (float(b[j]) * c[k] - float(b[k]) * c[j])
+        volumes[regions[face]] += cone / (6 * LATTICE**3)
+
+
+def _ports(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The area that each sample of a side is in, and each area's first sample."""
+    areas = label_regions(mask.reshape(1, *mask.squeeze().shape))[0].ravel()
+    return areas, np.flatnonzero(np.r_[True, np.diff(np.maximum.accumulate(areas)) > 0])
+
+
+class Mesher:
+    """Meshes fields of one grid. Equal sides share one cap."""
+
+    def __init__(self, cells: np.ndarray, error: float) -> None:
+        self.top, self.error = cells * LATTICE, error
+        self._caps: dict[tuple[int, np.uint64], Patch] = {}
+
+    def cap(self, face: np.ndarray, side: int) -> Patch:
+        """The solid of one side: the surface between it and a layer of void, pressed flat."""
+        key = side, seal_of(face)
+        if key in self._caps:
+            return self._caps[key]
+        axis, high = divmod(side, 2)
+        layers = np.concatenate([face, np.ones_like(face)][:: 1 if high else -1], axis)
+        vertices, faces, ends = marching_cubes(layers)
+        on_contour = vertices[:, axis] % LATTICE == 0
+        vertices[:, axis] = self.top[axis] * high
+        sides = side_flags(vertices, self.top) & ~np.uint8(3 << 2 * axis)
+        bounds = np.array([np.ones(3), self.top - 1])
+        bounds[:, axis] = self.top[axis] * high
+        vertices, faces, kept = simplify(vertices, faces, sides, on_contour | (sides > 0), bounds, self.error)
+        areas = np.broadcast_to(_ports(face <= 0)[0].reshape(face.shape), layers.shape).ravel()
+        port = areas[ends[kept[faces[:, 0]], 0]]
+        cap = Patch(compact(vertices), compact(faces), compact(np.column_stack([port, port])))
+        return self._caps.setdefault(key, cap)
+
+    def volume(self, field: np.ndarray) -> float:
+        """The volume within the unsimplified surface, in cells."""
+        vertices, faces, _ = marching_cubes(np.pad(field, 1, constant_values=np.float32(1e30)))
+        volume = np.zeros(1)
+        _add_volumes(
+            vertices.clip(LATTICE, self.top + LATTICE).astype(np.int32), faces, np.zeros(len(faces), np.int32), volume
+        )
+        return float(volume[0])
+
+    def block(self, field: np.ndarray, inside: np.ndarray | None = None, core: np.ndarray | None = None) -> Block:
+        """Mesh ``field <= 0``.
+
+        `inside` marks the samples within the part, when not all are. `core` is the field under a coating.
+        """
+        solid = field <= 0
+        labels, is_solid, volumes = label_regions(solid)
+        vertices, faces, ends = marching_cubes(field)
+        sides = side_flags(vertices, self.top)
+        bounds = np.array([np.ones(3), self.top - 1])
+        vertices, faces, kept = simplify(vertices, faces, sides, sides > 0, bounds, self.error)
+        between = labels.ravel()[ends[kept]][faces[:, 0]]
+
+        # One BODY region follows the others for each piece of the part, or of the space around it.
+        first_body = len(is_solid)
+        owners = np.full(first_body, first_body)
+        bodies = np.broadcast_to(np.int32(0), field.shape)
+        if inside is not None:
+            bodies = label_regions(inside)[0]
+            owners[labels[solid]] = first_body + bodies[solid]
+        caps, ports = [], []
+        for side in range(6):
+            caps.append(self.cap(on_side(field, side), side))
+            own = on_side(labels, side).ravel()[_ports(on_side(solid, side))[1]]
+            firsts = [0] if inside is None else _ports(on_side(inside, side))[1]
+            ports.append(np.r_[own, first_body + on_side(bodies, side).ravel()[firsts]].astype(np.int32))
+
+        volumes[is_solid] = 0
+        _add_volumes(vertices, faces, between[:, 0].copy(), volumes)
+        for cap, port in zip(caps[1::2], ports[1::2], strict=True):
+            _add_volumes(cap.vertices.astype(np.int32), cap.faces.astype(np.int32), port[cap.between[:, 0]], volumes)
+        extra = 1 if inside is None else int(bodies.max()) + 1
+        return Block(
+            body=Patch(compact(vertices), compact(faces), compact(between)),
+            caps=tuple(caps),
+            core_caps=() if core is None else tuple(self.cap(on_side(core, side), side) for side in range(6)),
+            seals=np.array([seal_of(on_side(field, side)) for side in range(6)]),
+            kinds=np.r_[np.where(is_solid, SOLID, VOID), np.full(extra, BODY)].astype(np.int8),
+            volumes=np.r_[volumes, np.zeros(extra)],
+            owners=np.r_[owners, np.arange(first_body, first_body + extra)].astype(np.int32),
+            ports=tuple(ports),
+        )

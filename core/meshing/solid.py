@@ -1,0 +1,174 @@
+"""The closed solid that a layout of blocks makes: its pieces and voids, and its triangles as a stream."""
+
+import functools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import limits
+from ..errors import WangFoamError
+from ..parts.repair import components
+from ..tiles import Frame
+from .block import LATTICE, SOLID, VOID, Patch, face_normals, point_keys, side_flags
+from .layout import Layout, millimetres
+
+BUBBLE = 8
+"""A sealed void under this many grid cells is an artefact of sampling a sharp crease, and is filled."""
+_SPECK = 64  # a body of the part with less solid than this, in cells, is an artefact too
+
+
+class Placed(NamedTuple):
+    patch: Patch
+    faces: np.ndarray
+    """Those of its faces that are kept."""
+    offset: np.ndarray
+    is_cap: bool
+
+
+def _crumbs(volumes: np.ndarray, bodies: np.ndarray) -> np.ndarray:
+    """Which pieces are loose crumbs.
+
+    Where one piece has most of a body's solid, all the others. A structure that is in many pieces by
+    its nature loses only the very small ones.
+    """
+    largest = np.zeros(bodies.max() + 1)
+    np.maximum.at(largest, bodies, volumes)
+    dominated = largest > 0.8 * np.bincount(bodies, volumes)
+    small = volumes < np.where(dominated, 1, 0.02)[bodies] * largest[bodies]
+    return np.asarray(small | (largest[bodies] < min(_SPECK, volumes.max())))
+
+
+class Solid:
+    """Regions are joined across seams through their ports, so no array of the whole sample's grid is made."""
+
+    def __init__(self, layout: Layout, frame: Frame, drop_crumbs: bool) -> None:
+        self.layout, self.frame = layout, frame
+        blocks = [layout.blocks[index] for index in layout.which.ravel().tolist()]
+        sizes = np.array([len(block.kinds) for block in layout.blocks])[layout.which]
+        limits.require_memory(160 * sizes.sum(), "finding this sample's pieces and voids", "use fewer tiles")
+        self._first = (np.cumsum(sizes) - sizes.ravel()).reshape(sizes.shape)
+        links, outside = self._links()
+        group = components(int(sizes.sum()), *links)
+        volumes = np.bincount(group, np.concatenate([block.volumes for block in blocks]))
+        kinds, bodies = np.empty((2, len(volumes)), np.int64)
+        kinds[group] = np.concatenate([block.kinds for block in blocks])
+        bodies[group] = group[
+            np.concatenate([b.owners + first for b, first in zip(blocks, self._first.flat, strict=True)])
+        ]
+
+        pieces = np.flatnonzero(kinds == SOLID)
+        if not len(pieces):
+            raise WangFoamError("this sample holds no solid; use more or smaller tiles, or thicker walls")
+        keep = np.ones(len(volumes), bool)
+        keep[pieces] = ~(drop_crumbs & _crumbs(volumes[pieces], bodies[pieces]))
+        sealed = kinds == VOID
+        sealed[group[outside]] = False
+        walls = {id(b): np.unique(b.body.between.astype(np.int64) @ [2**32, 1]) for b in layout.blocks}
+        pairs = np.concatenate(
+            [walls[id(b)] + (2**32 + 1) * first for b, first in zip(blocks, self._first.flat, strict=True)]
+        )
+        around, within = group[np.array(np.divmod(pairs, 2**32))]
+        sealed &= np.bincount(within, keep[around], len(volumes)) > 0
+        bubbles = sealed & (volumes < BUBBLE)
+        keep[bubbles] = False
+        self._keep = keep[group]
+
+        volumes *= frame.spacing.prod()
+        self.pieces, self.crumbs = int(keep[pieces].sum()), int((~keep[pieces]).sum())
+        self.volume = float(volumes[pieces] @ keep[pieces] + volumes[bubbles].sum())
+        self.crumb_volume = float(volumes[pieces] @ ~keep[pieces])
+        self.voids, self.void_volume = int((sealed & keep).sum()), float(volumes[sealed & keep].sum())
+
+    def _links(self) -> tuple[np.ndarray, np.ndarray]:
+        """The pairs of regions that meet at a seam, and the regions that reach the sample's outside."""
+        blocks, which = self.layout.blocks, self.layout.which
+        links, outside = [np.empty((2, 0), np.int64)], []
+        for position in np.ndindex(which.shape):
+            block, first = blocks[which[position]], self._first[position]
+            outside += [block.ports[side] + first for side in self._outer_sides(position)]
+            for axis in np.flatnonzero(position):
+                before = tuple(index - (other == axis) for other, index in enumerate(position))
+                neighbour = blocks[which[before]]
+                ours, theirs = block.ports[2 * axis], neighbour.ports[2 * axis + 1]
+                if block.seals[2 * axis] != neighbour.seals[2 * axis + 1] or len(ours) != len(theirs):
+                    raise WangFoamError(
+                        f"the tiles at {before} and {position} do not meet, so no solid was made; "
+                        "generate the design again, or move the part a little"
+                    )
+                links.append(np.array([ours + first, theirs + self._first[before]]))
+        return np.hstack(links), np.concatenate(outside)
+
+    def _outer_sides(self, position: tuple[int, ...]) -> list[int]:
+        shape = self.layout.which.shape
+        return [side for side in range(6) if position[side // 2] == (shape[side // 2] - 1) * (side % 2)]
+
+    def patches(self) -> Iterator[Placed]:
+        """Every body, and the caps on the outside. No wall is left between tiles."""
+        for position in np.ndindex(self.layout.which.shape):
+            block, first = self.layout.blocks[self.layout.which[position]], self._first[position]
+            keep, offset = self._keep[first : first + len(block.kinds)], self.frame.cells * LATTICE * position
+            caps = [(block.caps[side], keep[block.ports[side]]) for side in self._outer_sides(position)]
+            for patch, kept in [(block.body, keep), *caps]:
+                faces = patch.faces
+                if not kept.all():
+                    faces = faces.compress(kept.take(patch.between[:, 0]) & kept.take(patch.between[:, 1]), axis=0)
+                if len(faces):
+                    yield Placed(patch, faces, offset, patch is not block.body)
+
+    def chunks(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The surface as float32 vertices in mm and faces, a patch at a time."""
+        for placed in self.patches():
+            yield millimetres(self.frame, placed.patch.vertices + placed.offset), placed.faces
+
+    def areas(self) -> tuple[float, float, int]:
+        """The area of the structure's own surface, that of its cut faces, and the triangles of both."""
+
+        def area(patch: Patch, faces: np.ndarray) -> float:
+            normals = face_normals(patch.vertices * (self.frame.spacing / LATTICE), faces)
+            return float(np.linalg.norm(normals, axis=1).sum() / 2)
+
+        whole = functools.cache(lambda patch: area(patch, patch.faces))
+        areas, triangles = [0.0, 0.0], 0
+        for patch, faces, _, is_cap in self.patches():
+            areas[is_cap] += whole(patch) if len(faces) == len(patch.faces) else area(patch, faces)
+            triangles += len(faces)
+        return areas[0], areas[1], triangles
+
+
+class Welded:
+    """A solid as one indexed mesh: first the vertices on tile boundaries, then each patch's own."""
+
+    def __init__(self, solid: Solid) -> None:
+        self._solid, self.face_count, own, keys = solid, 0, 0, []
+        for placed, on_boundary, inner in self._split():
+            keys.append(point_keys(placed.patch.vertices[on_boundary] + placed.offset))
+            own, self.face_count = own + len(inner), self.face_count + len(placed.faces)
+        shared = np.concatenate(keys)
+        keys.clear()
+        shared.sort()
+        self._shared = shared[np.r_[True, shared[1:] != shared[:-1]]]
+        self.vertex_count = len(self._shared) + own
+
+    def _split(self) -> Iterator[tuple[Placed, np.ndarray, np.ndarray]]:
+        for placed in self._solid.patches():
+            used = np.zeros(len(placed.patch.vertices), bool)
+            used[placed.faces] = True
+            on_boundary = side_flags(placed.patch.vertices, self._solid.frame.cells * LATTICE) > 0
+            yield placed, np.flatnonzero(used & on_boundary), np.flatnonzero(used & ~on_boundary)
+
+    def vertices(self) -> Iterator[np.ndarray]:
+        for start in range(0, len(self._shared), 2**16):
+            keys = self._shared[start : start + 2**16, None]
+            yield millimetres(self._solid.frame, keys >> np.array([0, 21, 42]) & (2**21 - 1))
+        for placed, _, inner in self._split():
+            yield millimetres(self._solid.frame, placed.patch.vertices[inner] + placed.offset)
+
+    def faces(self) -> Iterator[np.ndarray]:
+        first = len(self._shared)
+        for (patch, faces, offset, _), on_boundary, inner in self._split():
+            index = np.empty(len(patch.vertices), np.int64)
+            index[on_boundary] = np.searchsorted(self._shared, point_keys(patch.vertices[on_boundary] + offset))
+            index[inner] = first + np.arange(len(inner))
+            first += len(inner)
+            yield index[faces]

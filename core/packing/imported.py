@@ -1,0 +1,105 @@
+"""A packing made elsewhere, as a set of one tile."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import RecipeError
+from ..recipe import Recipe
+from ..shapes import Particles, Shapes
+from ..shapes.particles import sphere
+from ..tiles import HIGH, LOW, MIDDLE, Grid, TileSet
+from .packed import Packed
+from .stage import check_count
+
+
+@dataclass(frozen=True, eq=False)
+class Spheres:
+    """What a file says, in its own unit. `box` has a row of two bounds for each axis."""
+
+    name: str
+    centres: np.ndarray
+    radii: np.ndarray
+    box: np.ndarray | None
+    periodic: tuple[bool, ...] | None
+    notes: list[str]
+
+
+def _box(spheres: Spheres, recipe: Recipe) -> tuple[np.ndarray, np.ndarray]:
+    """The box and which of its axes repeat. The recipe overrules the file; a flat packing is 2D."""
+    assert recipe.packing is not None
+    centres, given, radii = spheres.centres, recipe.packing.box, spheres.radii[:, None]
+    flat = centres.shape[1] == 2 or (len(centres) > 3 and np.ptp(centres[:, 2]) == 0 and len(given or ()) != 6)
+    dimension = 2 if flat else 3
+    flags = spheres.periodic if recipe.packing.periodic is None else recipe.packing.periodic
+    periodic = np.array(flags if isinstance(flags, tuple) else [bool(flags)] * 3)[:dimension]
+    box = np.reshape(given, (-1, 2)) if given else spheres.box
+    if len(periodic) < dimension or (box is not None and len(box) < dimension):
+        key = "packing.periodic" if len(periodic) < dimension else "packing.box"
+        raise RecipeError(f"{key} has two axes and {spheres.name} has three; give all three", key)
+    if box is None and periodic.any():
+        raise RecipeError(
+            f"a periodic packing needs its box, and {spheres.name} has none; set packing.box", "packing.box"
+        )
+    if box is None:
+        box = np.column_stack([(centres - radii).min(axis=0), (centres + radii).max(axis=0)])
+    return box[:dimension], periodic
+
+
+def _check_neighbours(spheres: Spheres, centres: np.ndarray, radii: np.ndarray) -> None:
+    from scipy.spatial import cKDTree
+
+    if len(centres) < 2:
+        return
+    apart, other = (found[:, 1] for found in cKDTree(centres).query(centres, k=2))
+    if doubles := int((apart == 0).sum()):
+        spheres.notes.append(
+            f"{doubles} particles share their centre with another, which fills their cell; remove the doubles"
+        )
+    elif np.median(apart / (radii + radii[other] + 1e-300)) < 0.7:
+        spheres.notes.append(
+            "most particles overlap deeply; if the size column is a diameter, say so in packing.columns"
+        )
+
+
+def as_tile(spheres: Spheres, recipe: Recipe) -> Packed:
+    """A periodic axis has the same code on both faces. Any other has two, so the tile cannot repeat along it."""
+    check_count(len(spheres.radii), "use a part of the packing")
+    box, periodic = _box(spheres, recipe)
+    dimension, sides = len(box), box[:, 1] - box[:, 0]
+    recipe.tiles.check_for(dimension)
+    if sides.min() <= 1e-4 * sides.max() or sides.max() < 1e-30:
+        raise RecipeError(
+            f"the particles of {spheres.name} span no volume; check packing.columns, or set packing.box", "packing.box"
+        )
+    grid = Grid.of(recipe.tiles.resolution, sides / sides.max())
+    extent = grid.extent[:dimension]
+    centres, radii = (spheres.centres[:, :dimension] - box[:, 0]) / sides.max(), spheres.radii / sides.max()
+    centres = np.where(periodic, centres % extent, centres)
+    outside = np.linalg.norm(centres - centres.clip(0, extent), axis=1)
+    if outside.min() > 0 or outside.max() > 1e6:
+        raise RecipeError(
+            f"the particles of {spheres.name} lie far outside the box; correct packing.box", "packing.box"
+        )
+    if 2 * radii.max() > np.where(periodic, extent, 2).min() * (1 + 1e-6):
+        raise RecipeError(
+            f"{spheres.name} has a particle wider than its box; check packing.columns and packing.box",
+            "packing.columns",
+        )
+    if (
+        recipe.structure.kind == "particles"
+        and not radii.any()
+        and not (recipe.structure.offset > 0 or recipe.structure.solid_fraction)
+    ):
+        raise RecipeError(
+            f"{spheres.name} has points without a size; make a foam, or set structure.offset", "structure.kind"
+        )
+    _check_neighbours(spheres, centres, radii)
+
+    tileset = TileSet(np.column_stack([np.zeros(dimension, np.int64), ~periodic]).reshape(1, -1))
+    margin = radii[:, None]
+    place = np.where(periodic & (centres < margin), LOW, np.where(periodic & (centres > extent - margin), HIGH, MIDDLE))
+    particles = Particles.blank(len(radii))
+    particles.centre[:, :dimension], particles.radius[:] = centres - (place == HIGH) * extent, radii
+    particles.group[:] = tileset.classes[0, place @ 3 ** np.arange(dimension)[::-1]]
+    return Packed(tileset, grid, Shapes.of([sphere(dimension)]), particles, 0.0)

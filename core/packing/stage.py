@@ -1,0 +1,120 @@
+"""Running one stage: its level set, its pool, and the calls of the kernel."""
+
+import dataclasses
+from collections.abc import Callable
+
+import numpy as np
+
+from .. import limits
+from ..errors import LimitError
+from ..recipe import Stage
+from ..shapes import Particles, batch, patch
+from ..shapes.particles import PATCH, ball_volume
+from . import addition
+from .level_set import LevelSet, stamp
+from .packed import Packed
+from .regions import regions
+
+SATURATION = {2: 0.547, 3: 0.384}
+"""The share of space that equal discs and spheres fill when no more fit."""
+_QUANTILES = 1025
+_PLACEMENTS_A_CALL = 256
+
+
+def _fixed_frame(stage: Stage, dimension: int) -> np.ndarray:
+    if stage.orientation == "random":
+        return np.empty(0)
+    turn = np.eye(3)
+    for axis in range(3) if dimension == 3 else (2,):
+        cos, sin = np.cos(np.radians(stage.angles[axis])), np.sin(np.radians(stage.angles[axis]))
+        plane = [(axis + 1) % 3, (axis + 2) % 3]
+        turn[plane] = np.array([[cos, -sin], [sin, cos]]) @ turn[plane]
+    return turn.T.ravel()
+
+
+def check_count(expected: float, remedy: str) -> None:
+    if expected > limits.PARTICLES:
+        raise LimitError(
+            f"this would be about {expected:,.0f} particles, over the limit of {limits.PARTICLES:,}; {remedy}"
+        )
+    limits.require_memory(250 * expected, f"packing about {expected:,.0f} particles", remedy)
+
+
+def _rules(packed: Packed, stage: Stage, own_shapes: range, listed: np.ndarray | None) -> addition.Rules:
+    tileset, shapes, placed = packed.tileset, packed.shapes, packed.particles
+    radii = np.array(stage.radii.quantiles(_QUANTILES)) if listed is None else listed
+    patched = [*placed.radius[shapes.kind[placed.shape] == PATCH], radii.max() * (stage.shape == "mesh")]
+    # A stage that runs until full fills the shared regions first, as the paper's does: placed last they
+    # would have to dodge the interiors of all their tiles. One that stops early must fill all alike.
+    until_full = listed is None and stage.count is None and stage.volume_fraction is None
+    return addition.Rules(
+        radii=radii,
+        in_order=listed is not None,
+        list_step=np.ones_like(tileset.shares) if stage.count else tileset.shares * len(tileset),
+        min_gap=stage.min_gap + patch.ERROR * max(patched),
+        max_gap=np.inf if stage.max_gap is None else stage.max_gap + patch.ERROR * max(patched),
+        max_second_gap=np.inf if stage.max_second_gap is None else stage.max_second_gap + patch.ERROR * max(patched),
+        inset=packed.inset,
+        avoid_vertices=stage.avoid_vertices,
+        dimension=tileset.dimension,
+        first_shape=own_shapes.start,
+        shape_count=len(own_shapes),
+        frame=_fixed_frame(stage, tileset.dimension),
+        last_count=len(placed.radius) + (stage.count or limits.PARTICLES),
+        last_volume=stage.volume_fraction or np.inf,
+        rates=tileset.weights if until_full else np.ones_like(tileset.weights),
+        shares=tileset.shares,
+    )
+
+
+def run_stage(
+    packed: Packed,
+    stage: Stage,
+    own_shapes: range,
+    seed: int,
+    progress: Callable[[float], None],
+    listed: np.ndarray | None = None,
+) -> Packed:
+    """`packed` with this stage's particles added. `listed` replaces its radius by radii to place in order."""
+    rules = _rules(packed, stage, own_shapes, listed)
+    smallest, largest, step = float(rules.radii.min()), float(rules.radii.max()), packed.grid.step
+    boxes = regions(packed.tileset, int(packed.grid.cells[0]), smallest + packed.inset, largest + packed.inset)
+    points, needs_second = int(boxes.base[-1]), stage.max_second_gap is not None
+    job = f"packing on {points:,} grid points"
+    limits.require_memory(points * (12 if needs_second else 8), job, "lower tiles.resolution or use fewer tiles")
+    if points >= 2**31:
+        raise LimitError(f"{job} is over the limit of {2**31:,}; lower tiles.resolution or use fewer tiles")
+
+    dimension = rules.dimension
+    room = ball_volume(dimension) * float(np.mean((rules.radii + stage.min_gap / 2) ** dimension))
+    expected = points * step**dimension * min(SATURATION[dimension], stage.volume_fraction or 1) / room
+    expected = min(expected, stage.count or np.inf) if listed is None else len(listed)
+    check_count(expected, "raise the radius, or set stages.count")
+
+    field = LevelSet(
+        np.full(points, np.inf, np.float32),
+        np.full(points * needs_second, np.inf, np.float32),
+        step,
+        smallest + rules.min_gap + addition.ROUNDING,
+        np.empty(batch.SIZE, np.float32),
+        np.empty(batch.BATCH, np.int64),
+    )
+    # No rule looks farther than its widest gap, and the jitter one step more: the cut-off changes nothing.
+    reach = step + max(gap for gap in (rules.min_gap, rules.max_gap, rules.max_second_gap) if gap < np.inf)
+    earlier = len(packed.particles.radius)
+    for index in range(earlier):
+        stamp(field, boxes, packed.shapes, packed.particles, index, largest + reach)
+
+    live = np.diff(boxes.base)
+    pool = addition.Pool(np.arange(points, dtype=np.int32), live, np.cumsum(live * rules.rates))
+    state = np.zeros(1, addition.STATE)
+    state["random"], state["pooled"], state["ceiling"] = seed, points, np.inf
+    state["volume"] = packed.particle_fraction
+    parts, placed = [packed.particles], 0
+    while not state["ended"][0]:
+        progress(min(placed / max(expected, 1), 0.99))
+        part, state["count"] = Particles.blank(_PLACEMENTS_A_CALL), 0
+        addition.add(rules, boxes, field, pool, state, packed.shapes, part, earlier + placed, reach)
+        parts.append(part.take(slice(state["count"][0])))
+        placed += int(state["count"][0])
+    return dataclasses.replace(packed, particles=Particles.joined(parts))

@@ -1,0 +1,99 @@
+"""Packing a whole tile set, stage after stage."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..errors import RecipeError
+from ..parts import Part
+from ..recipe import Recipe, Stage
+from ..shapes import Particles, Shape, Shapes
+from ..shapes.catalogue import stage_shapes
+from ..tiles import Grid, tile_set
+from ..work import Progress, silent
+from .packed import Packed
+from .sizes import SizeCurve, Sizes, compare, run_sized_stage, usable_sizes
+from .stage import run_stage
+
+_AUTO_LARGEST = 0.4
+
+
+@dataclass
+class PackingLog:
+    """What packing has to tell: warnings, and each size curve beside its result."""
+
+    notes: list[str] = field(default_factory=list)
+    curves: list[dict[str, Any]] = field(default_factory=list)
+
+
+def _inset(recipe: Recipe, sizes: Mapping[int, Sizes]) -> float:
+    """Foam needs its three nearest particles on both sides of a seam; particles only their own surface."""
+    if recipe.tiles.inset is not None:
+        return recipe.least_inset
+    typical, largest = 0.0, 0.0
+    for index, stage in enumerate(recipe.stages):
+        radii = sizes[index].listed(101) if index in sizes else stage.radii.quantiles(101)
+        typical = max(typical, float(np.median(radii)) + stage.min_gap / 2)
+        largest = max(largest, sizes[index].radii[-1] if index in sizes else stage.radii.bounds[1])
+    wanted = typical * (0.25 if recipe.structure.kind == "particles" else 1.3)
+    return max(recipe.least_inset, min(wanted, 0.7 * (0.5 - largest)))
+
+
+def _shortfalls(stage: Stage, added: Packed, reached: float) -> list[str]:
+    radii, notes = added.particles.radius, []
+    met = len(radii) == stage.count or reached >= 0.99 * (stage.volume_fraction or np.inf)
+    if not len(radii):
+        notes.append("no particle was placed" + (": volume_fraction was already met" if met else ": none fits"))
+    elif not met and (stage.count or stage.volume_fraction):
+        asked = [f"{key} = {value:g}" for key in ("count", "volume_fraction") if (value := getattr(stage, key))]
+        notes.append(
+            f"{' or '.join(asked)} could not be reached: it was full at {len(radii)} particles and a volume "
+            f"fraction of {reached:.3f}; use smaller gaps or add a stage of smaller particles"
+        )
+    elif len(radii) >= 100 and met and not stage.sizes and radii.mean() < 0.9 * np.mean(stage.radii.quantiles(101)):
+        notes.append(f"large radii stopped fitting, so the mean radius is only {radii.mean():.3g}")
+    return notes
+
+
+def pack(
+    recipe: Recipe, curves: Mapping[int, SizeCurve], meshes: Mapping[int, Part], progress: Progress = silent
+) -> tuple[Packed, PackingLog]:
+    """Run the recipe's stages. `curves` and `meshes` hold what their files say, by the stage's index."""
+    tileset, log = tile_set(recipe.tiles), PackingLog()
+    dimension = tileset.dimension
+    grid = Grid.of(recipe.tiles.resolution, np.ones(dimension))
+    tile_mm = float(np.exp(np.log(np.atleast_1d(recipe.tiles.size)[:dimension]).mean()))
+    largest = min(0.5 - recipe.least_inset, 0.5 if recipe.tiles.inset is not None else _AUTO_LARGEST)
+    sizes = {
+        index: usable_sizes(curve, tile_mm, grid.step, largest, dimension, f"stages.{index}.sizes")
+        for index, curve in curves.items()
+    }
+    catalogue: list[Shape] = []
+    packed = Packed(tileset, grid, Shapes.of([]), Particles.blank(0), _inset(recipe, sizes))
+    for index, stage in enumerate(recipe.stages):
+
+        def report(done: float, index: int = index) -> None:
+            progress("Packing", (index + done) / len(recipe.stages))
+
+        report(0)
+        rng = np.random.default_rng([recipe.seed, index])
+        shapes = stage_shapes(stage, dimension, rng, meshes.get(index))
+        own, earlier = range(len(catalogue), len(catalogue) + len(shapes)), len(packed.particles.radius)
+        catalogue += shapes
+        job = (dataclasses.replace(packed, shapes=Shapes.of(catalogue)), stage, own, int(rng.integers(2**63)), report)
+        packed = run_sized_stage(*job, sizes[index]) if index in sizes else run_stage(*job)
+        added = dataclasses.replace(packed, particles=packed.particles.take(slice(earlier, None)))
+        notes = _shortfalls(stage, added, packed.particle_fraction)
+        if index in sizes and len(added.particles.radius):
+            notes += sizes[index].notes
+            log.curves.append({"stage": index + 1} | compare(sizes[index], added))
+        log.notes += [f"stage {index + 1}: {note}" for note in notes]
+    if not len(packed.particles.radius):
+        raise RecipeError("no particle fits; lower stages.radius or raise tiles.resolution", "stages.0.radius")
+    progress("Packing", 1)
+    used, shape = np.unique(packed.particles.shape, return_inverse=True)
+    shapes_used = Shapes.of([catalogue[index] for index in used])
+    return dataclasses.replace(packed, shapes=shapes_used, particles=packed.particles._replace(shape=shape)), log

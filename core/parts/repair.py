@@ -1,0 +1,135 @@
+"""From an imperfect mesh to a closed, oriented one. Its inside is where the winding number is positive."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import WangFoamError
+
+_MOST_HOLE = 0.45
+"""Lids may add this share to a mesh's area. A box with one side missing needs 0.2, a bowl 0.5."""
+_CAVITIES_TESTED = 64
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    vertices: np.ndarray
+    faces: np.ndarray
+
+
+def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """The connected component of each of `count` nodes, given the two ends of each link."""
+    from scipy.sparse import coo_matrix
+    from scipy.sparse.csgraph import connected_components
+
+    links = coo_matrix((np.ones(len(first), bool), (first, second)), shape=(count, count))
+    return np.asarray(connected_components(links, directed=False)[1])
+
+
+def _welded(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Vertices within a millionth of the size made one; faces that are empty or repeated left out."""
+    corners = vertices[faces].reshape(-1, 3)
+    steps = np.rint((corners - corners.min(axis=0)) / np.ptp(corners, axis=0).max() * 2**20).astype(np.int64)
+    _, first, index = np.unique(steps @ [1, 2**21, 2**42], return_index=True, return_inverse=True)
+    faces = index.reshape(-1, 3)
+    faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
+    faces = np.take_along_axis(faces, (faces.argmin(axis=1)[:, None] + np.arange(3)) % 3, axis=1)
+    return corners[first], np.unique(faces, axis=0)
+
+
+def _edges(faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each side of each face, a key of its two ends, and +1 or -1 for its direction."""
+    start, end = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
+    return np.minimum(start, end) * 2**32 + np.maximum(start, end), np.where(start < end, 1, -1)
+
+
+def _areas(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
+    a, b, c = vertices[faces.T]
+    return np.asarray(np.cross(b - a, c - a) / 2)
+
+
+def _oriented(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Faces turned the way most of their shell's area faces, and each face's shell."""
+    key, direction = _edges(faces)
+    order = np.argsort(key, kind="stable")
+    _, starts, counts = np.unique(key[order], return_index=True, return_counts=True)
+    one, other = order[starts[counts == 2]], order[starts[counts == 2] + 1]
+    clash = (direction[one] == direction[other]).astype(np.int64)
+    # Node 2f is face f as given and 2f + 1 is f flipped; links join the nodes that agree.
+    one, other = one // 3 * 2, other // 3 * 2
+    side = components(2 * len(faces), np.r_[one, one + 1], np.r_[other + clash, other + 1 - clash]).reshape(-1, 2)
+    votes = np.bincount(side[:, 0], np.linalg.norm(_areas(vertices, faces), axis=1), side.max() + 1)
+    kept, flipped = votes[side.T]
+    flip = (flipped > kept) | ((flipped == kept) & (side[:, 1] < side[:, 0]))
+    return np.where(flip[:, None], faces[:, ::-1], faces), np.unique(side.min(axis=1), return_inverse=True)[1]
+
+
+def _winding(point: np.ndarray, triangles: np.ndarray) -> float:
+    """The solid angle of the triangles around a point, in whole spheres (Van Oosterom and Strackee)."""
+    a, b, c = (triangles - point).transpose(1, 0, 2)
+    la, lb, lc = (np.linalg.norm(corner, axis=1) for corner in (a, b, c))
+    below = la * lb * lc + (a * b).sum(1) * lc + (b * c).sum(1) * la + (c * a).sum(1) * lb
+    return float(np.arctan2((a * np.cross(b, c)).sum(1), below).sum() / (2 * np.pi))
+
+
+def _outward(vertices: np.ndarray, faces: np.ndarray, shell: np.ndarray) -> np.ndarray:
+    """Shells that are inside out turned over, but for those that line a cavity."""
+    areas, middles = _areas(vertices, faces), vertices[faces].mean(axis=1)
+    if ((middles - middles.mean(axis=0)) * areas).sum() < 0:
+        faces, areas = faces[:, ::-1].copy(), -areas
+    sizes = np.bincount(shell, np.linalg.norm(areas, axis=1))
+    opening = np.column_stack([np.bincount(shell, column) for column in areas.T])
+    centres = np.column_stack([np.bincount(shell, column) for column in middles.T]) / np.bincount(shell)[:, None]
+    volumes = np.bincount(shell, ((middles - centres[shell]) * areas).sum(axis=1))
+    inverted = np.flatnonzero((volumes < 0) & (np.linalg.norm(opening, axis=1) < _MOST_HOLE * sizes))
+    for index in inverted[np.argsort(volumes[inverted])][:_CAVITIES_TESTED]:
+        own, others = vertices[faces[shell == index].ravel()], vertices[faces[shell != index]]
+        extremes = own[np.r_[own.argmin(axis=0), own.argmax(axis=0)]]
+        if not all(_winding(point, others) > 0.5 for point in extremes):
+            faces[shell == index] = faces[shell == index, ::-1]
+    return faces
+
+
+def _lids(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The centre of each hole, and the fan of faces around it that closes the hole."""
+    key, direction = _edges(faces)
+    keys, edge = np.unique(key, return_inverse=True)
+    surplus = np.bincount(edge, direction).astype(np.int64)
+    ends = np.repeat(np.column_stack(np.divmod(keys, 2**32)), abs(surplus), axis=0)
+    ends = np.where(np.repeat(surplus > 0, abs(surplus))[:, None], ends[:, ::-1], ends)
+    if not len(ends):
+        return np.empty((0, 3)), np.empty((0, 3), np.int64)
+    hole = np.unique(components(len(vertices), *ends.T)[ends[:, 0]], return_inverse=True)[1]
+    sums = np.column_stack([np.bincount(hole, column) for column in vertices[ends[:, 0]].T])
+    return sums / np.bincount(hole)[:, None], np.column_stack([ends, len(vertices) + hole])
+
+
+def repaired(vertices: np.ndarray, faces: np.ndarray, name: str = "the part") -> Part:
+    """Weld, turn flipped faces and shells outward, and close holes. Overlapping shells may stay."""
+    hollow = WangFoamError(f"{name} has no inside: it is flat or mostly open; close it or give it a thickness")
+    try:
+        vertices, faces = np.asarray(vertices, np.float64), np.asarray(faces, np.int64)
+    except (TypeError, ValueError):
+        raise WangFoamError(f"{name} is not a mesh; give vertices and triangles as arrays") from None
+    if not faces.size:
+        raise hollow
+    if vertices.shape[1:] != (3,) or faces.shape[1:] != (3,) or faces.min() < 0 or faces.max() >= len(vertices):
+        raise WangFoamError(f"{name} is not a mesh; give n x 3 vertices and m x 3 indices into them")
+    if not (abs(vertices[faces]) < 1e15).all():
+        raise WangFoamError(f"{name} has coordinates that are not ordinary numbers; export it again")
+    if np.ptp(vertices[faces].reshape(-1, 3), axis=0).min() < 1e-15:
+        raise hollow
+    vertices, faces = _welded(vertices, faces)
+    if len(faces) < 3:
+        raise hollow
+    faces = _outward(vertices, *_oriented(vertices, faces))
+    centres, lids = _lids(vertices, faces)
+    vertices = np.vstack([vertices, centres])
+    area = np.linalg.norm(_areas(vertices, faces), axis=1).sum()
+    # Summed as vectors, the two banks of a crack cancel.
+    holes = [np.bincount(lids[:, 2], column) for column in _areas(vertices, lids).T]
+    faces = np.vstack([faces, lids])
+    volume = ((vertices[faces[:, 0]] - vertices.mean(axis=0)) * _areas(vertices, faces)).sum() / 3
+    if np.linalg.norm(holes, axis=0).sum() > _MOST_HOLE * area or volume <= 1e-7 * area**1.5:
+        raise hollow
+    return Part(vertices, faces)

@@ -1,0 +1,27 @@
+"""Built-in recipes: one TOML file each, whose first line describes it."""
+
+from pathlib import Path
+
+from ..errors import RecipeError
+from ..recipe import Recipe, from_toml
+from ..recipe.settings import nearest
+
+
+def preset_names() -> list[str]:
+    return sorted(path.stem for path in Path(__file__).parent.glob("*.toml"))
+
+
+def preset_text(name: str) -> str:
+    key = str(name).strip().lower()
+    if key not in preset_names():
+        raise RecipeError(f"there is no preset {name!r}; {nearest(key, preset_names())}")
+    return Path(__file__).with_name(f"{key}.toml").read_text(encoding="utf-8")
+
+
+def preset_description(name: str) -> str:
+    return preset_text(name).partition("\n")[0].lstrip("# ")
+
+
+def preset(name: str) -> Recipe:
+    """The built-in recipe of this name."""
+    return from_toml(preset_text(name))

@@ -1,0 +1,146 @@
+"""What a setting is: its type, limits and description, and how a raw value is checked against them."""
+
+import dataclasses
+import difflib
+import numbers
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, NoReturn
+
+from ..errors import RecipeError
+
+Kind = Literal["int", "float", "bool", "choice", "text", "path", "range", "floats", "flags", "rows", "distribution"]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """One recipe key. The command line, the panels and the reference page are all made from these."""
+
+    kind: Kind
+    label: str
+    help: str
+    default: Any = None
+    low: float = 0
+    high: float = 1
+    choices: tuple[str, ...] = ()
+    lengths: tuple[int, ...] = ()
+    """How many numbers a list, or a row, may have."""
+    applies: tuple[str, ...] = ()
+    """The shapes or structure kinds that use it; empty for all."""
+
+
+def setting(kind: Kind, label: str, help: str, default: Any = None, **limits: Any) -> Any:
+    return dataclasses.field(default=default, metadata={"setting": Setting(kind, label, help, default, **limits)})
+
+
+def settings_of(section: Any) -> dict[str, Setting]:
+    """The settings of a recipe dataclass, or of one of its instances, by key."""
+    return {f.name: f.metadata["setting"] for f in dataclasses.fields(section) if "setting" in f.metadata}
+
+
+def show(value: Any) -> str:
+    """A value as a message quotes it."""
+    if isinstance(value, int) and abs(value) > 10**30:
+        return "a huge number"
+    text = repr(list(value) if isinstance(value, tuple) else value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def refuse(key: str, value: Any, advice: str) -> NoReturn:
+    raise RecipeError(f"{key} = {show(value)} {advice}", key)
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """Advice that names the known word which was probably meant."""
+    names = {name.lower(): name for name in known}
+    close = difflib.get_close_matches(word.lower(), names, n=1, cutoff=0.6)
+    return f"did you mean {names[close[0]]}?" if close else "use one of: " + ", ".join(names.values())
+
+
+def number(key: str, value: Any, low: float, high: float, whole: bool = False) -> Any:
+    wanted = f"a {'whole ' if whole else ''}number from {low:,} to {high:,}"
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value != value:
+        refuse(key, value, f"is not a number; give {wanted}")
+    real: Any = value
+    if not low <= real <= high:
+        refuse(key, value, f"is out of range; give {wanted}")
+    if whole and real != int(real):
+        refuse(key, value, f"has a fraction; give {wanted}")
+    return int(real) if whole else float(real)
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0
+
+
+def _numbers(key: str, value: Any, spec: Setting, whole: bool = False) -> tuple[Any, ...]:
+    values = list(value) if is_list(value) else [value]
+    if len(values) not in spec.lengths:
+        refuse(key, value, f"has {len(values)} numbers; give {' or '.join(map(str, spec.lengths))}")
+    return tuple(number(key, item, spec.low, spec.high, whole) for item in values)
+
+
+def checked(key: str, value: Any, spec: Setting) -> Any:
+    """`value` in its canonical, hashable form."""
+    if value is None and spec.default is None:
+        return None
+    match spec.kind:
+        case "int" | "float":
+            return number(key, value, spec.low, spec.high, spec.kind == "int")
+        case "bool" | "flags":
+            flags = list(value) if spec.kind == "flags" and is_list(value) else [value]
+            if len(flags) not in (spec.lengths or (1,)) or not all(isinstance(f, bool) for f in flags):
+                each = ", or a list with one for each axis" if spec.kind == "flags" else ""
+                refuse(key, value, f"is not a switch; give true or false, without quotes{each}")
+            return flags[0] if len(flags) == 1 else tuple(flags)
+        case "choice":
+            word = value.strip().lower() if isinstance(value, str) else show(value)
+            for choice in spec.choices:
+                if word.replace("-", "") == choice.lower():
+                    return choice
+            refuse(key, value, f"is unknown; {nearest(word, spec.choices)}")
+        case "text" | "path":
+            text = os.fspath(value) if isinstance(value, os.PathLike) else value
+            if not isinstance(text, str) or not text.strip() or "\0" in text:
+                refuse(key, value, f"is not a {spec.kind}; give one in quotes, or leave the key out")
+            return text
+        case "floats":
+            values = _numbers(key, value, spec)
+            return values[0] if len(values) == 1 else values
+        case "range":
+            values = _numbers(key, value, dataclasses.replace(spec, lengths=(1, 2)))
+            if values[0] > values[-1]:
+                refuse(key, value, "runs backwards; give the smaller number first")
+            return (values[0], values[-1])
+        case "rows":
+            if not is_list(value) or not len(value) or not all(is_list(row) for row in value):
+                refuse(key, value, "is not a table; give one list of codes for each tile")
+            rows = tuple(_numbers(key, row, spec, whole=True) for row in value)
+            if len({len(row) for row in rows}) > 1:
+                refuse(key, value, "mixes 2D and 3D tiles; give every row the same length")
+            return rows
+    return value
+
+
+def check_all(section: Any, prefix: str) -> None:
+    """Replace each setting of a frozen dataclass by its canonical form, or refuse it."""
+    for name, spec in settings_of(section).items():
+        object.__setattr__(section, name, checked(prefix + name, getattr(section, name), spec))
+
+
+def known_keys(table: Any, known: Iterable[str], prefix: str) -> dict[str, Any]:
+    """A table with its keys in lower case, all of them known."""
+    if not isinstance(table, Mapping):
+        name = prefix.rstrip(".") or "the recipe"
+        refuse(name, table, f"is not a table; write its keys under [{name}]")
+    known = list(known)
+    result: dict[str, Any] = {}
+    for key, value in table.items():
+        name = str(key).strip().lower()
+        if name not in known:
+            raise RecipeError(f"{prefix}{key} is not a known key; {nearest(name, known)}", prefix + name)
+        if name in result:
+            raise RecipeError(f"{prefix}{name} is given twice; keep one", prefix + name)
+        result[name] = value
+    return result

@@ -1,0 +1,117 @@
+"""Recipes to and from nested dictionaries."""
+
+import dataclasses
+import re
+from pathlib import Path
+from typing import Any
+
+from ..errors import RecipeError
+from .distribution import Distribution
+from .model import Mesh, Packing, Recipe, Stage, Structure, Tiles
+from .settings import known_keys, nearest, refuse, settings_of
+
+SECTIONS: dict[str, type] = {
+    "tiles": Tiles,
+    "stages": Stage,
+    "packing": Packing,
+    "structure": Structure,
+    "mesh": Mesh,
+}
+_RIVALS = {"tiles": ("set", "codes", "corners"), "stages": ("radius", "sizes")}
+
+
+def _section(name: str, table: Any, folder: Path | None) -> Any:
+    specs = settings_of(SECTIONS[name])
+    values = known_keys(table, specs, name + ".")
+    for key, value in values.items():
+        if folder and specs[key].kind == "path" and isinstance(value, str) and value.strip():
+            values[key] = str(folder / value.replace("\\", "/"))
+    return SECTIONS[name](**values)
+
+
+def _stages(tables: Any, folder: Path | None) -> tuple[Stage, ...]:
+    tables = [tables] if isinstance(tables, dict) else tables
+    if not isinstance(tables, list | tuple):
+        refuse("stages", tables, "is not a list of stages; start each one with [[stages]]")
+    stages = []
+    for index, table in enumerate(tables):
+        try:
+            stages.append(_section("stages", table, folder))
+        except RecipeError as error:
+            where = f"stage {index + 1}: " if len(tables) > 1 else ""
+            raise RecipeError(where + str(error), error.key.replace("stages", f"stages.{index}", 1)) from None
+    return tuple(stages)
+
+
+def from_dict(table: Any, folder: Path | None = None) -> Recipe:
+    """The recipe that a table describes. Its paths are taken as relative to `folder`."""
+    known = ["seed", *SECTIONS]
+    for key in table if isinstance(table, dict) else ():
+        homes = [name for name, section in SECTIONS.items() if key in settings_of(section)]
+        if homes and key not in known:
+            raise RecipeError(f"{key} is in the wrong place; move it under {header(homes[0])}", key)
+    values = known_keys(table, known, "")
+    for name in SECTIONS:
+        if name in values:
+            raw = values[name]
+            values[name] = _stages(raw, folder) if name == "stages" else _section(name, raw, folder)
+    return Recipe(**values)
+
+
+def header(section: str) -> str:
+    return "[[stages]]" if section == "stages" else f"[{section}]"
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if dataclasses.is_dataclass(value):
+        pairs = ((field.name, getattr(value, field.name)) for field in dataclasses.fields(value))
+        return {key: _plain(item) for key, item in pairs if item is not None and item != ()}
+    return value
+
+
+def to_dict(recipe: Recipe) -> dict[str, Any]:
+    """Every value of a recipe, defaults too, so that it means the same if a default changes."""
+    return dict(_plain(recipe))
+
+
+def _tables_at(table: dict[str, Any], section: str, path: list[str], key: str) -> list[dict[str, Any]]:
+    """The tables that `key` points into. Takes a stage's number off the front of `path`."""
+    if section != "stages":
+        if section == "packing":
+            table.pop("stages", None)
+        return [table.setdefault(section, {})]
+    stages = table.setdefault("stages", [{}])
+    if not path[0].isdecimal():
+        return list(stages)
+    if (index := int(path.pop(0)[:9])) >= len(stages) or not path:
+        raise RecipeError(f"{key} names no setting; the stages are stages.0 to stages.{len(stages) - 1}", key)
+    return [stages[index]]
+
+
+def with_changes(recipe: Recipe, changes: dict[str, Any]) -> Recipe:
+    table = to_dict(recipe)
+    for key, value in changes.items():
+        section, *path = re.sub(r"\[(\d+)\]", r".\1", key.strip().lower()).split(".")
+        if key.strip().lower() == "seed":
+            table["seed"] = value
+            continue
+        if section not in SECTIONS or not path:
+            dotted = [f"{name}.{leaf}" for name, kind in SECTIONS.items() for leaf in settings_of(kind)]
+            raise RecipeError(f"{key} is not a known key; {nearest(key, ['seed', *dotted])}", key)
+        for target in _tables_at(table, section, path, key):
+            if len(path) == 2 and path[0] == "radius":
+                known_keys({path[1]: value}, settings_of(Distribution), "stages.radius.")
+                if not isinstance(target.get("radius"), dict):
+                    target["radius"] = {}
+                target = target["radius"]
+            elif path[0] in _RIVALS.get(section, ()) and value is not None:
+                for rival in _RIVALS[section]:
+                    target.pop(rival, None)
+            if len(path) == 1 or path[0] != "radius" or len(path) > 2:
+                known_keys({".".join(path): value}, settings_of(SECTIONS[section]), section + ".")
+            target[path[-1]] = value
+            if value is None:
+                del target[path[-1]]
+    return from_dict(table)

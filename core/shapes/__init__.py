@@ -1,0 +1,5 @@
+"""Particle shapes and their signed distances. Importing this package alone loads no numba."""
+
+from .particles import Particles, Shape, Shapes
+
+__all__ = ["Particles", "Shape", "Shapes"]

@@ -1,0 +1,53 @@
+"""Ellipsoids and ellipses. The data is the middle and the minor semi-axis; the major one is 1."""
+
+import numpy as np
+
+from ..jit import loop
+from ..recipe import Stage
+from .batch import ONE, OUT, SPARE, ZERO, U, V, W, f32
+from .particles import ELLIPSOID, Shape, ball_volume
+
+_VARIANTS = 1024
+_TINY = f32(1e-7)
+
+
+def draw(stage: Stage, dimension: int, rng: np.random.Generator) -> list[Shape]:
+    """An ellipse is the section of a spheroid, whose nearest points stay in the section's plane."""
+    minor = rng.uniform(*stage.minor_axis, _VARIANTS)
+    middle = rng.uniform(*stage.middle_axis, _VARIANTS) if dimension == 3 else minor
+    return [
+        Shape(ELLIPSOID, axes, ball_volume(dimension) * float(axes[3 - dimension :].prod()), float(axes[1]))
+        for axes in -np.sort(-np.column_stack([middle, minor]))
+    ]
+
+
+@loop
+def distances(data: np.ndarray, batch: np.ndarray, count: int) -> None:
+    """Newton's method on the secular equation, with s = multiplier + c^2 as the unknown.
+
+    Written as 1/|y(s)| = 1 the equation is concave and nearly straight, so steps from a lower bound
+    converge in a few rounds with no branch. The distance is then read from the dual function, which
+    is flat at the root: the error that is left gets squared, and outside it never overstates.
+    """
+    b, c = data[0], data[1]
+    gap_a, gap_b = ONE - c * c, b * b - c * c
+    for i in range(count):
+        u, v, w = abs(batch[U + i]), b * abs(batch[V + i]), max(c * abs(batch[W + i]), _TINY)
+        batch[U + i], batch[V + i], batch[W + i] = u * u, v * v, w * w
+        rest = v * v + w * w
+        batch[SPARE + i] = max(w, np.sqrt(rest) - gap_b, np.sqrt(u * u + rest) - gap_a)
+    for _ in range(3 if c >= 0.55 else 5 if c >= 0.3 else 8):
+        for i in range(count):
+            s = batch[SPARE + i]
+            p, q, r = ONE / (s + gap_a), ONE / (s + gap_b), ONE / s
+            u, v, w = batch[U + i] * p * p, batch[V + i] * q * q, batch[W + i] * r * r
+            length = u + v + w
+            step = (np.sqrt(length) - ONE) * length / (u * p + v * q + w * r)
+            batch[SPARE + i] = s + max(step, ZERO)
+    over_b, over_c = ONE / (b * b), ONE / (c * c)
+    for i in range(count):
+        s = batch[SPARE + i]
+        t = s - c * c
+        level = batch[U + i] / (s + gap_a) + batch[V + i] * over_b / (s + gap_b) + batch[W + i] * over_c / s
+        distance = np.sqrt(max(t * (level - ONE), ZERO))
+        batch[OUT + i] = distance if t > ZERO else -distance

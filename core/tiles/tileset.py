@@ -1,0 +1,98 @@
+"""A set of Wang tiles, and which of their places are the same place."""
+
+import functools
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from .assembly import tile_frequencies
+
+LOW, MIDDLE, HIGH = 0, 1, 2
+
+
+def places(dimension: int) -> np.ndarray:
+    """A tile's 3^d places (interior, faces, edges, vertices): LOW, MIDDLE or HIGH on each of three axes."""
+    spans = [(LOW, MIDDLE, HIGH) if axis < dimension else (MIDDLE,) for axis in range(3)]
+    return np.array(list(itertools.product(*spans)))
+
+
+@dataclass(frozen=True, eq=False)
+class TileSet:
+    """`codes` has one row a tile: x-, x+, y-, y+ and in 3D z-, z+. Tiles fit where their codes agree."""
+
+    codes: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    @property
+    def dimension(self) -> int:
+        return int(self.codes.shape[1]) // 2
+
+    @property
+    def repeats(self) -> np.ndarray:
+        """Whether any tile can follow another, on each axis."""
+        return np.array([np.isin(self.codes[:, 2 * a], self.codes[:, 2 * a + 1]).any() for a in range(self.dimension)])
+
+    @classmethod
+    def from_corners(cls, corners: np.ndarray) -> "TileSet":
+        """Map vertex codes to face codes. Corner ``x + 2y + 4z`` is at x, y, z."""
+        count = corners.shape[1]
+        columns: list[np.ndarray] = []
+        for axis in range(2 if count == 4 else 3):
+            sides = [corners[:, [c for c in range(count) if c >> axis & 1 == side]] for side in (0, 1)]
+            code = np.unique(np.concatenate(sides), axis=0, return_inverse=True)[1]
+            columns.extend(code.reshape(2, -1))
+        return cls(np.column_stack(columns))
+
+    @functools.cached_property
+    def classes(self) -> np.ndarray:
+        """The class of each place of each tile, from the connected components of the paper's graph.
+
+        Two places are in one class if some chain of matching faces can bring them together. Whatever
+        is at one of them must therefore be at all of them.
+        """
+        import networkx as nx
+
+        spots = [tuple(place) for place in places(self.dimension).tolist()]
+        graph = nx.Graph()
+        graph.add_nodes_from(range(len(self) * len(spots)))
+        for tile, codes in enumerate(self.codes.tolist()):
+            for index, place in enumerate(spots):
+                for axis, side in enumerate(place):
+                    if side != MIDDLE:
+                        on_face = (axis, codes[2 * axis + side // 2], place[:axis] + place[axis + 1 :])
+                        graph.add_edge(tile * len(spots) + index, on_face)
+        groups = ([node for node in nodes if isinstance(node, int)] for nodes in nx.connected_components(graph))
+        classes = np.empty(len(self) * len(spots), np.int64)
+        for number, members in enumerate(sorted(groups, key=min)):
+            classes[members] = number
+        return classes.reshape(len(self), -1)
+
+    @functools.cached_property
+    def shared_axes(self) -> np.ndarray:
+        """For each class, the axes on which it straddles a tile's boundary."""
+        shared = np.zeros((self.classes.max() + 1, 3), bool)
+        shared[self.classes] = places(self.dimension) != MIDDLE
+        return shared
+
+    @functools.cached_property
+    def weights(self) -> np.ndarray:
+        """How often each class is whole in the set: 1 for an interior, a half for each face, and so on."""
+        return np.asarray(np.bincount(self.classes.ravel()) / 2.0 ** self.shared_axes.sum(axis=1))
+
+    @functools.cached_property
+    def frequencies(self) -> np.ndarray:
+        """Each tile's share of a large tiling."""
+        return tile_frequencies(self.codes)
+
+    @functools.cached_property
+    def shares(self) -> np.ndarray:
+        """How often each class is whole in an average tile of a large tiling."""
+        members = np.bincount(self.classes.ravel(), np.repeat(self.frequencies, self.classes.shape[1]))
+        return np.asarray(members / 2.0 ** self.shared_axes.sum(axis=1))
+
+    def class_counts(self) -> dict[str, int]:
+        names = ("interior", "edge", "vertex") if self.dimension == 2 else ("interior", "face", "edge", "vertex")
+        return dict(zip(names, np.bincount(self.shared_axes.sum(axis=1)).tolist(), strict=True))

@@ -1,0 +1,58 @@
+"""Threads and progress. Kernels release the GIL, so a plain thread pool keeps every core busy."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Progress = Callable[[str, float], None]
+"""Called with the name of a step and how much of it is done, from 0 to 1."""
+
+COMPILING = "Compiling for this machine (first run only)"
+"""The step that is announced when a kernel is not in the cache. Other steps go on meanwhile."""
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_pool = threading.local()
+
+
+def silent(step: str, done: float) -> None:
+    """The `Progress` that shows nothing."""
+
+
+def thread_count() -> int:
+    """The usable cores, or NUMBA_NUM_THREADS if that is set."""
+    asked = os.environ.get("NUMBA_NUM_THREADS", "")
+    if asked.isdecimal() and int(asked) > 0:
+        return int(asked)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_parallel(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    progress: Progress = silent,
+    step: str = "",
+    threads: int | None = None,
+) -> list[Result]:
+    """`function` of each item, in order. Inside another `in_parallel` it stays on its thread."""
+    items = list(items)
+    threads = min(threads or thread_count(), len(items))
+    results: list[Result] = []
+
+    def collect(produced: Iterable[Result]) -> list[Result]:
+        progress(step, 0.0)
+        for result in produced:
+            results.append(result)
+            progress(step, len(results) / len(items))
+        return results
+
+    if threads <= 1 or getattr(_pool, "inside", False):
+        return collect(map(function, items))
+    pool = ThreadPoolExecutor(threads, initializer=lambda: setattr(_pool, "inside", True))
+    try:
+        return collect(pool.map(function, items))
+    finally:
+        pool.shutdown(cancel_futures=True)
