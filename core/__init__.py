@@ -17,9 +17,8 @@ if TYPE_CHECKING:
     from .errors import FileError, LimitError, RecipeError, TilingError, WangFoamError
     from .generating import generate
     from .presets import preset
-    from .recipe import Grading, Recipe, load_recipe
+    from .recipe import Grading, Preference, Recipe, load_recipe
     from .sample import Sample
-    from .tiles import Preference
 
 __version__ = "0.1.0"
 __all__ = [
@@ -40,7 +39,7 @@ __all__ = [
     "two_point_probability",
 ]
 
-_HOMES = ("errors", "recipe", "presets", "tiles", "design", "generating", "analysis.correlation")
+_HOMES = ("errors", "recipe", "presets", "design", "generating", "analysis.correlation")
 
 
 def __getattr__(name: str) -> Any:

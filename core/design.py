@@ -11,9 +11,8 @@ from .files import PathLike, atomic_write, read_bytes
 from .formats import design_file
 from .formats.design_file import Contents
 from .meshing.block import Block
-from .recipe import Grading, Recipe, advice
+from .recipe import Grading, Preference, Recipe, advice
 from .sample import Sample, box_sample, filled_sample
-from .tiles import Preference
 from .work import Progress, silent
 
 if TYPE_CHECKING:

@@ -85,6 +85,11 @@ class _Job:
         return rasters.section_of(self.sample, self.options.section, self.options.material)
 
 
+def _obj(stream: BinaryIO, job: _Job) -> None:
+    mesh = job.mesh()
+    obj.write(stream, mesh.vertices(), mesh.faces())
+
+
 def _png(stream: BinaryIO, job: _Job) -> None:
     section = job.section()
     values = rasters.cell_values(section.fields)
@@ -113,7 +118,7 @@ class Format(NamedTuple):
 FORMATS = {
     ".stl": Format(lambda stream, job: stl.write(stream, job.triangles()), "triangle", 50),
     ".3mf": Format(lambda stream, job: threemf.write(stream, job.mesh(), job.title), "triangle", 16),
-    ".obj": Format(lambda stream, job: obj.write(stream, job.mesh()), "triangle", 40),
+    ".obj": Format(_obj, "triangle", 40),
     ".ply": Format(lambda stream, job: ply.write(stream, job.mesh()), "triangle", 19),
     ".npy": Format(lambda stream, job: npy.write(stream, job.voxels()), "voxel", 1),
     ".tif": Format(lambda stream, job: tif.write(stream, job.voxels()), "voxel", 1),

@@ -75,9 +75,9 @@ def _check_structure(has_solid: bool, has_void: bool, recipe: Recipe) -> None:
 def _finish(
     recipe: Recipe, packed: Packed, findings: Findings, mesh: bool, reuse: Design | None, progress: Progress
 ) -> Design:
-    if reuse and reuse._contents.packed is packed and reuse._contents.blocks:
-        if (reuse.recipe.structure, reuse.recipe.mesh) == (recipe.structure, recipe.mesh):
-            return Design(dataclasses.replace(reuse._contents, recipe=recipe))
+    same_meshes = reuse and (reuse.recipe.structure, reuse.recipe.mesh) == (recipe.structure, recipe.mesh)
+    if reuse and same_meshes and reuse._contents.packed is packed and reuse._contents.blocks:
+        return Design(dataclasses.replace(reuse._contents, recipe=recipe))
     progress("Sealing seams", 0)
     fields = Fields(packed, Morph(recipe.structure, packed.grid.dimension, packed.cell_size))
     if recipe.structure.solid_fraction is not None:

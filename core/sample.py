@@ -14,10 +14,10 @@ from .errors import LimitError, TilingError, WangFoamError
 from .files import PathLike
 from .meshing.layout import Layout, check_precision
 from .parts import Part, repaired
-from .recipe import Grading, Tiles, settings_of
+from .recipe import Grading, Preference, Tiles, settings_of
 from .recipe.advice import resolution_for, thinnest
 from .recipe.settings import checked, is_list, number, refuse
-from .tiles import Frame, Preference, assemble
+from .tiles import Frame, assemble, wished_for
 from .work import Progress, silent
 
 if TYPE_CHECKING:
@@ -191,7 +191,7 @@ def _tiling(design: "Design", shape: tuple[int, ...], seed: int, prefer: Prefere
     if prefer:
         fractions = design._tile_fractions()
         values = (fractions - fractions.min()) / (np.ptp(fractions) + 1e-12)
-        return assemble(codes, shape, rng, (values, prefer.targets(shape, rng)))
+        return assemble(codes, shape, rng, (values, wished_for(prefer, shape, rng)))
     best, target = assemble(codes, shape, rng), design.recipe.structure.solid_fraction
     if aim and target is not None and count <= 1000:
         misses = design._tile_fractions() - target

@@ -65,10 +65,9 @@ def _unnamed(table: Table, notes: list[str]) -> list[str]:
             f'set {_KEY}, for example columns = "{example}"',
             _KEY,
         )
-    names = iter(("x", "y", "z", "radius"))
-    notes.append(
-        f"the file has no header, so its columns were read as {' '.join(['x', 'y', 'z', 'radius'][: values.shape[1]])}; else set {_KEY}"
-    )
+    roles = ["x", "y", "z", "radius"][: values.shape[1]]
+    notes.append(f"the file has no header, so its columns were read as {' '.join(roles)}; else set {_KEY}")
+    names = iter(roles)
     return [next(names) if has_numbers else "id" for has_numbers in filled]
 
 

@@ -86,6 +86,14 @@ def _contents(arrays: Arrays) -> Contents:
     return Contents(recipe, packed, Structure(**about["structure"]), Findings(**about["findings"]), blocks)
 
 
+def check_version(version: int, name: str) -> None:
+    if version > FORMAT_VERSION:
+        raise FileError(
+            f"{name} has format version {version}, and this Wang Foam reads up to version {FORMAT_VERSION}; "
+            "install a newer Wang Foam"
+        )
+
+
 def decode(data: bytes, name: str) -> Contents:
     foreign = FileError(f"{name} is not a Wang Foam design; make one with `wangfoam generate`")
     if not data.startswith(b"PK"):
@@ -93,11 +101,7 @@ def decode(data: bytes, name: str) -> Contents:
     try:
         arrays = read_arrays(data)
         version = int(arrays["format_version"]) if "format_version" in arrays else 0
-        if version > FORMAT_VERSION:
-            raise FileError(
-                f"{name} has design format version {version}, and this Wang Foam reads up to version "
-                f"{FORMAT_VERSION}; install a newer Wang Foam"
-            )
+        check_version(version, name)
         if version < 1 or "wangfoam" not in arrays:
             raise foreign
         return _contents(arrays)

@@ -1,18 +1,19 @@
 """Wavefront OBJ."""
 
+from collections.abc import Iterable
 from typing import BinaryIO
 
 import numpy as np
 
 from ..errors import FileError
 from ..files import decode
-from .streams import IndexedMesh, write_rows
+from .streams import write_rows
 
 
-def write(stream: BinaryIO, mesh: IndexedMesh) -> None:
+def write(stream: BinaryIO, vertices: Iterable[np.ndarray], faces: Iterable[np.ndarray]) -> None:
     stream.write(b"# Wang Foam, millimetres\no foam\n")
-    write_rows(stream, "v %.9g %.9g %.9g\n", mesh.vertices())
-    write_rows(stream, "f %d %d %d\n", (faces + 1 for faces in mesh.faces()))
+    write_rows(stream, "v %.9g %.9g %.9g\n", vertices)
+    write_rows(stream, "f %d %d %d\n", (chunk + 1 for chunk in faces))
 
 
 def read(data: bytes, name: str) -> tuple[np.ndarray, np.ndarray]:

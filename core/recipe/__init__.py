@@ -2,11 +2,11 @@
 
 from .advice import advice
 from .distribution import Distribution
-from .grading import Grading
 from .model import Mesh, Packing, Recipe, Stage, Structure, Tiles
 from .settings import Setting, settings_of
 from .tables import SECTIONS, from_dict, to_dict
 from .toml import from_toml, load_recipe, save_recipe
+from .variation import Grading, Preference
 
 __all__ = [
     "SECTIONS",
@@ -14,6 +14,7 @@ __all__ = [
     "Grading",
     "Mesh",
     "Packing",
+    "Preference",
     "Recipe",
     "Setting",
     "Stage",

@@ -3,7 +3,7 @@
 from .assembly import assemble
 from .grid import Frame, Grid
 from .named import tile_set
-from .preference import Preference
+from .preference import wished_for
 from .tileset import HIGH, LOW, MIDDLE, TileSet, places
 
-__all__ = ["HIGH", "LOW", "MIDDLE", "Frame", "Grid", "Preference", "TileSet", "assemble", "places", "tile_set"]
+__all__ = ["HIGH", "LOW", "MIDDLE", "Frame", "Grid", "TileSet", "assemble", "places", "tile_set", "wished_for"]

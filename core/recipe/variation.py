@@ -1,4 +1,4 @@
-"""Thickness that varies across a sample."""
+"""What may vary across a sample: the thickness, and the choice of tiles."""
 
 from dataclasses import dataclass
 
@@ -29,3 +29,28 @@ class Grading:
 
     def __post_init__(self) -> None:
         check_all(self, "grading.")
+
+
+@dataclass(frozen=True)
+class Preference:
+    """Prefer tiles by solid fraction, from the set's lightest to its densest."""
+
+    pattern: str = setting(
+        "choice",
+        "Prefer Tiles",
+        "Denser tiles along an axis, or in random patches (a Gaussian random field)",
+        "x",
+        choices=("x", "y", "z", "gaussian"),
+    )
+    length: float = setting(
+        "float",
+        "Patch Size",
+        "The random field's correlation length, in tiles",
+        3.0,
+        low=0.1,
+        high=1000,
+        applies=("gaussian",),
+    )
+
+    def __post_init__(self) -> None:
+        check_all(self, "prefer.")

@@ -1,0 +1,171 @@
+"""The base of operators that take time.
+
+Their work is a generator. From a button it is stepped by a timer, so that the window stays usable and
+Esc stops it; from a script it runs to its end at once.
+"""
+
+import time
+from collections.abc import Generator
+from typing import Any
+
+import bpy
+from wangfoam.errors import WangFoamError
+
+from .. import jobs
+from ..scene import foam
+
+Steps = Generator[bool, None, None]
+"""Yields True while it only waits for the child process."""
+
+_SLICE = 0.1  # seconds of work between two redraws
+
+
+def sentence(error: object) -> str:
+    """A message of the core's as a report. One that starts with a key or a path keeps its letters."""
+    text = str(error)
+    return text[:1].upper() + text[1:] if text.split(" ")[0].isalpha() else text
+
+
+class Stepped(bpy.types.Operator):
+    bl_options = {"UNDO"}
+    needs_foam = True
+    _modal = False
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        if jobs.current():
+            cls.poll_message_set("Wait for the running step, or cancel it")
+        elif cls.needs_foam and not foam.current(context):
+            cls.poll_message_set("Generate a foam first")
+        elif context.mode != "OBJECT":
+            cls.poll_message_set("Switch to Object Mode first")
+        else:
+            return True
+        return False
+
+    def steps(self, context: Any, job: jobs.Job) -> Steps:
+        raise NotImplementedError
+
+    def in_worker(self, job: jobs.Job, task: dict[str, Any]) -> Generator[bool, None, dict[str, Any]]:
+        """Blender data that was in hand before this must be looked up again after it: the user may have undone."""
+        context = bpy.context
+        owner = context.scene.name, getattr(foam.current(context), "session_uid", None)
+        job.start(task)
+        while job.is_working(0 if self._modal else 0.05):
+            yield True
+        result = job.result()
+        if owner != (bpy.context.scene.name, getattr(foam.current(bpy.context), "session_uid", None)):
+            raise WangFoamError("another foam or scene was chosen meanwhile, so the scene was left as it is")
+        return result
+
+    def show(self, job: jobs.Job, content: Any, repaint: bool = False) -> Steps:
+        from ..building import build
+
+        job.step, job.holds_data = "Building the scene", True
+        building = build(bpy.context, content, repaint)
+        try:
+            for job.done in building:
+                yield False
+        finally:
+            building.close()
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        self._modal = True
+        return self.execute(context)
+
+    def execute(self, context: Any) -> set[str]:
+        self._job, self._timer = jobs.Job(), None
+        self._steps = self.steps(bpy.context, self._job)
+        state = self._advance(_SLICE if self._modal else float("inf"))
+        if state == {"PASS_THROUGH"}:
+            self._timer = context.window_manager.event_timer_add(0.05, window=context.window)
+            context.window_manager.modal_handler_add(self)
+            return {"RUNNING_MODAL"}
+        return state
+
+    def modal(self, context: Any, event: Any) -> set[str]:
+        if self._job.closed or (event.type == "ESC" and event.value == "PRESS"):
+            self.cancel(context)
+            self.report({"INFO"}, "Cancelled")
+            return {"CANCELLED"}
+        if event.type != "TIMER":
+            return {"PASS_THROUGH"}
+        state = self._advance(_SLICE)
+        if state == {"PASS_THROUGH"}:
+            _redraw(f"Wang Foam: {self._job.step} {self._job.done:.0%}. Press Esc to stop")
+        return state
+
+    def _advance(self, seconds: float) -> set[str]:
+        deadline, state = time.monotonic() + seconds, {"CANCELLED"}
+        try:
+            for waiting in self._steps:
+                if time.monotonic() > deadline or (waiting and self._modal):
+                    state = {"PASS_THROUGH"}
+                    break
+            else:
+                state = {"FINISHED"}
+        except WangFoamError as error:
+            self.report({"ERROR"}, sentence(error))
+        except OSError as error:
+            self.report({"ERROR"}, f"Cannot use the temporary folder: {error.strerror}; free some space there")
+        finally:
+            if state != {"PASS_THROUGH"}:
+                self.cancel(bpy.context)
+        return state
+
+    def cancel(self, context: Any) -> None:
+        if not hasattr(self, "_job"):  # a file browser was closed
+            return
+        self._steps.close()
+        self._job.close()
+        if self._timer is not None:
+            context.window_manager.event_timer_remove(self._timer)
+            self._timer = None
+            _redraw(None)
+
+
+def _redraw(status: str | None) -> None:
+    if bpy.context.workspace:
+        bpy.context.workspace.status_text_set(status)
+    for window in bpy.context.window_manager.windows:
+        for area in window.screen.areas:
+            for region in area.regions if area.type == "VIEW_3D" else ():
+                if region.type == "UI":
+                    region.tag_redraw()
+
+
+class WANGFOAM_OT_cancel(bpy.types.Operator):
+    """Stop the running step and leave the scene as it was"""
+
+    bl_idname, bl_label = "wangfoam.cancel", "Cancel"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return jobs.current() is not None
+
+    def execute(self, context: Any) -> set[str]:
+        jobs.close_all()
+        return {"FINISHED"}
+
+
+class Quick(bpy.types.Operator):
+    """The base of operators that are done at once. `run` may return something to tell."""
+
+    bl_options = {"UNDO"}
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return jobs.current() is None
+
+    def run(self, context: Any) -> str | None:
+        raise NotImplementedError
+
+    def execute(self, context: Any) -> set[str]:
+        try:
+            message = self.run(context)
+        except WangFoamError as error:
+            self.report({"ERROR"}, sentence(error))
+            return {"CANCELLED"}
+        if message:
+            self.report({"INFO"}, message)
+        return {"FINISHED"}

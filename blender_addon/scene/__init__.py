@@ -1,0 +1,1 @@
+"""Everything that the add-on puts into a .blend file."""

@@ -1,0 +1,79 @@
+#!/usr/bin/env python3
+"""Develop Wang Foam. Needs only Python: it sets up its own environments in .venv/.
+
+demo       run the main job through the add-on; leaves a .blend, an STL and a render in out/
+test       ruff, mypy and pytest, with the add-on on Blender 4.5 and the newest 5.x
+build      this platform's extension zip in dist/; --all for every platform and Python
+gallery    the pictures of the docs; --window RUNNER adds the screenshot
+reproduce  the paper's results and their figures
+bench      time Wang Foam beside its peers
+"""
+
+import argparse
+
+from tools import environments, extension
+from tools.environments import ROOT, run
+
+
+def test(options: argparse.Namespace) -> None:
+    python = environments.development("test")
+    run(python, "-m", "ruff", "check", ".")
+    run(python, "-m", "ruff", "format", "--check", ".")
+    run(python, "-m", "mypy", "core", "blender_addon", "tools", "benchmarks", "dev.py")
+    environments.require_programs("prusa-slicer")
+    blenders = [environments.blender(version) for version in options.blender]
+    pairs = [f"--blender={blender.python}::{extension.build(python, blender.target)}" for blender in blenders]
+    run(python, "-m", "pytest", *pairs, *options.rest)
+
+
+def build(options: argparse.Namespace) -> None:
+    python = environments.development()
+    for target in extension.TARGETS if options.all else [extension.this_target(options.python)]:
+        print(extension.build(python, target))
+
+
+def in_blender(script: str, *arguments: object) -> None:
+    blender = environments.blender("4.5")
+    archive = extension.build(environments.development(), blender.target)
+    run(blender.python, "-m", f"tools.{script}", archive, *arguments)
+
+
+def gallery(options: argparse.Namespace) -> None:
+    in_blender("gallery", *options.rest)
+    if options.window:
+        python = environments.development()
+        archive = extension.build(python, extension.this_target("3.13"))
+        run(options.window, archive, ROOT / "tools" / "window_run.py", ROOT / "out" / "window")
+        run(python, "-m", "tools.pictures", ROOT / "out" / "window" / "finished.png", ROOT / "docs/images/panel.jpg")
+
+
+def bench(options: argparse.Namespace) -> None:
+    run(environments.development("bench"), "-m", "benchmarks", *options.rest)
+    if not options.rest:
+        in_blender("bench_addon")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    commands = {
+        "demo": lambda _: in_blender("demo"),
+        "test": test,
+        "build": build,
+        "gallery": gallery,
+        "reproduce": lambda options: run(environments.development("bench"), "-m", "tools.reproduce", *options.rest),
+        "bench": bench,
+    }
+    parser.add_argument("command", choices=commands)
+    parser.add_argument("--all", action="store_true", help="build: every platform and Python")
+    parser.add_argument("--python", choices=("3.11", "3.13"), default="3.11", help="build: Blender's Python")
+    parser.add_argument(
+        "--blender", nargs="*", choices=environments.BLENDERS, default=["4.5", "5"], help="test: versions"
+    )
+    parser.add_argument("--window", metavar="RUNNER", help="gallery: runs ZIP DRIVER OUT_DIR in a Blender window")
+    options, rest = parser.parse_known_args()
+    options.rest = rest
+    commands[options.command](options)
+
+
+if __name__ == "__main__":
+    main()
