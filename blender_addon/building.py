@@ -8,6 +8,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+
 from wangfoam.design import Design
 from wangfoam.display import stored
 from wangfoam.display.arrangement import Arranger

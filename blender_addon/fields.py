@@ -9,6 +9,7 @@ from typing import Any
 
 import bpy
 from bpy import props
+
 from wangfoam.errors import RecipeError
 from wangfoam.recipe import Distribution, Setting, settings_of
 

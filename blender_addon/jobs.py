@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+
 from wangfoam.errors import WangFoamError
 from wangfoam.files import partial_path
 from wangfoam.work import COMPILING

@@ -7,6 +7,7 @@ from typing import Any
 
 import bpy
 from bpy import props
+
 from wangfoam import limits
 from wangfoam.errors import WangFoamError
 from wangfoam.presets import preset

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+
 from wangfoam.design import Design, load
 from wangfoam.display import stored
 from wangfoam.errors import WangFoamError

@@ -11,7 +11,6 @@ import numpy as np
 from . import limits, rasters
 from .errors import FileError, LimitError, WangFoamError
 from .fields.morph import MATERIALS
-from .fields.shaping import CUT, OUTSIDE
 from .files import PathLike, atomic_write, check_writable
 from .formats import npy, obj, ply, png, stl, svg, threemf, tif, vti
 from .formats.streams import IndexedMesh, write_rows
@@ -145,10 +144,13 @@ def _triangles(sample: Sample, progress: Progress) -> float:
     blocks = sample.design._blocks(progress)
     if sample._part is None:
         return Layout(blocks, sample._tiling).triangle_count()
-    state, mean = sample._shaping.state, np.mean([len(block.body.faces) for block in blocks])
-    assert sample._shaping.scan is not None
-    filled = sample._shaping.scan.volume / sample._frame.tile_size.prod()
-    return float(mean * min(filled + 0.2 * (state == CUT).sum(), 1.2 * (state != OUTSIDE).sum()))
+    scan, cells = sample._shaping.scan, sample._frame.cells
+    assert scan is not None
+    area = scan.area_in_cells
+    foam = max(scan.volume - area * sample._skin * sample._frame.spacing.prod() ** (2 / 3), 0)
+    in_a_tile = np.mean([len(block.body.faces) for block in blocks])
+    on_a_face = np.mean([len(block.caps[0].faces) for block in blocks]) / (cells[1] * cells[2])
+    return float(in_a_tile * foam / sample._frame.tile_size.prod() + 0.8 * on_a_face * area)
 
 
 def estimate(sample: Sample, path: PathLike, progress: Progress = silent) -> tuple[int, int]:

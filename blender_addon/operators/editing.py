@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 from bpy import props
 from bpy_extras.io_utils import ExportHelper, ImportHelper
+
 from wangfoam.errors import WangFoamError
 from wangfoam.presets import preset, preset_description, preset_names
 from wangfoam.recipe import load_recipe, save_recipe

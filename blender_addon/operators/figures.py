@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 from bpy import props
+
 from wangfoam.errors import WangFoamError
 
 from ..jobs import Job

@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 from bpy import props
 from bpy_extras.io_utils import ImportHelper
+
 from wangfoam.errors import WangFoamError
 from wangfoam.files import atomic_write
 from wangfoam.recipe import to_dict

@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 from bpy import props
 from bpy_extras.io_utils import ExportHelper
+
 from wangfoam.errors import WangFoamError
 from wangfoam.files import atomic_write
 

@@ -9,6 +9,7 @@ from collections.abc import Generator
 from typing import Any
 
 import bpy
+
 from wangfoam.errors import WangFoamError
 
 from .. import jobs

@@ -3,6 +3,7 @@
 from typing import Any
 
 import bpy
+
 from wangfoam.presets import preset_names
 from wangfoam.recipe import Structure, settings_of
 

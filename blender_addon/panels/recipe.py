@@ -3,6 +3,7 @@
 from typing import Any
 
 import bpy
+
 from wangfoam.recipe import Stage, settings_of
 from wangfoam.recipe.model import SETS_2D
 

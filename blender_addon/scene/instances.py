@@ -4,6 +4,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+
 from wangfoam.display.arrangement import Arrangement
 
 from . import library, materials

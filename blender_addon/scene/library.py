@@ -5,6 +5,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+
 from wangfoam.display.arrangement import Piece
 
 from . import materials

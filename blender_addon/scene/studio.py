@@ -7,6 +7,7 @@ from typing import Any
 import bpy
 import numpy as np
 from mathutils import Matrix, Vector
+
 from wangfoam.display.framing import frame_points
 
 from . import foam, materials

@@ -41,7 +41,7 @@ def parse(text: str, name: str, columns: str | None) -> Spheres:
     if bounds[:, 2:].any():
         raise FileError(f"{name}, line {line}: the box is tilted; dump a rectangular one")
     headings, body, line = items["ATOMS"]
-    table, expected = read_table(body, name, line), items["NUMBER OF ATOMS"][1].split("#")[0].strip()
+    table, expected = read_table(body, name, line), re.sub("#.*", "", items["NUMBER OF ATOMS"][1]).strip()
     if expected != str(len(table.values)):
         raise FileError(
             f"{name} announces {expected[:20]} atoms and has {len(table.values)}; it is cut off, so dump it again"

@@ -35,6 +35,7 @@ class Scan:
             self._crossings.append((starts, depths[: starts[-1]]))
         depths = self._crossings[2][1]
         self.volume = float((depths[1::2].sum() - depths[::2].sum()) / rays.SNAP * spacing.prod())
+        self.area_in_cells = sum(len(depths) for _, depths in self._crossings) / 1.5  # the mean over all slants
         if self.volume < spacing.prod():
             raise WangFoamError(
                 f"the part is smaller or thinner than a grid cell ({spacing.max():.3g} mm); "

@@ -35,15 +35,18 @@ def distances(data: np.ndarray, batch: np.ndarray, count: int) -> None:
         u, v, w = abs(batch[U + i]), b * abs(batch[V + i]), max(c * abs(batch[W + i]), _TINY)
         batch[U + i], batch[V + i], batch[W + i] = u * u, v * v, w * w
         rest = v * v + w * w
-        batch[SPARE + i] = max(w, np.sqrt(rest) - gap_b, np.sqrt(u * u + rest) - gap_a)
-    for _ in range(3 if c >= 0.55 else 5 if c >= 0.3 else 8):
+        batch[SPARE + i] = max(max(w, np.sqrt(rest) - gap_b), np.sqrt(u * u + rest) - gap_a)
+    for _ in range(3 if c >= 0.5 else 4 if c >= 0.3 else 6 if c >= 0.15 else 10):
         for i in range(count):
             s = batch[SPARE + i]
-            p, q, r = ONE / (s + gap_a), ONE / (s + gap_b), ONE / s
+            shared = ONE / ((s + gap_a) * (s + gap_b) * s)
+            p, q, r = shared * s * (s + gap_b), shared * s * (s + gap_a), shared * (s + gap_a) * (s + gap_b)
             u, v, w = batch[U + i] * p * p, batch[V + i] * q * q, batch[W + i] * r * r
-            length = u + v + w
-            step = (np.sqrt(length) - ONE) * length / (u * p + v * q + w * r)
-            batch[SPARE + i] = s + max(step, ZERO)
+            slope = u * p + v * q + _TINY
+            step = (np.sqrt(u + v + w) - ONE) * (u + v + w) / (slope + w * r)
+            # Near the plane of the two long axes the last term's pole stalls that step. This one ignores it.
+            planar = (np.sqrt(u + v) - ONE) * (u + v) / slope
+            batch[SPARE + i] = s + max(max(step, planar), ZERO)
     over_b, over_c = ONE / (b * b), ONE / (c * c)
     for i in range(count):
         s = batch[SPARE + i]

@@ -56,7 +56,8 @@ def distances(data: np.ndarray, batch: np.ndarray, count: int) -> None:
         for i in range(count):
             u, v, w = batch[U + i], batch[V + i], batch[W + i]
             height = nx * u + ny * v + nz * w + n0
-            beside = max(ax * u + ay * v + az * w + a0, bx * u + by * v + bz * w + b0, cx * u + cy * v + cz * w + c0)
+            beside = max(ax * u + ay * v + az * w + a0, bx * u + by * v + bz * w + b0)
+            beside = max(beside, cx * u + cy * v + cz * w + c0)
             batch[SPARE + i] = max(batch[SPARE + i], height)
             batch[OUT + i] = min(batch[OUT + i], height * height if beside <= ZERO else HUGE)
     for at in range(edges, len(data), 6):

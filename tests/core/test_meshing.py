@@ -1,0 +1,165 @@
+import itertools
+
+import numpy as np
+import pytest
+import trimesh
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import ndimage
+from skimage import measure
+
+import wangfoam
+from checks import assert_watertight, volume
+from making import exported, small, surface_distance
+from wangfoam.meshing import cases
+from wangfoam.meshing.block import LATTICE
+from wangfoam.meshing.collapse import MIN_HEIGHT
+from wangfoam.meshing.layout import Layout
+from wangfoam.meshing.mesher import Mesher
+from wangfoam.meshing.regions import label_regions
+from wangfoam.meshing.solid import BUBBLE, Solid
+from wangfoam.tiles import Frame
+
+
+def noise(seed, shape, smoothing):
+    field = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=shape), smoothing)
+    return (field / field.std()).astype(np.float32)
+
+
+def solid_of(field, error, drop=False):
+    """A field cut into 2 x 2 x 2 tiles, meshed and joined again."""
+    cells = (np.array(field.shape) - 1) // 2
+    mesher = Mesher(cells, error)
+    windows = (
+        tuple(slice(at * n, at * n + n + 1) for at, n in zip(position, cells, strict=True))
+        for position in np.ndindex(2, 2, 2)
+    )
+    layout = Layout(
+        [mesher.block(np.ascontiguousarray(field[window])) for window in windows], np.arange(8).reshape(2, 2, 2)
+    )
+    return Solid(layout, Frame(np.full(3, 2), cells, cells * 1.0, np.zeros(3)), drop)
+
+
+def triangles_of(solid):
+    return np.concatenate([vertices[faces] for vertices, faces in solid.chunks()])
+
+
+def test_no_triangle_of_the_table_can_be_too_thin():
+    counts, edges = cases.table()
+    along = np.array(list(itertools.product(range(1, LATTICE), repeat=3)))
+    for triangle in np.unique(np.sort(edges[np.arange(5) < counts[:, None]]), axis=0):
+        a, b, c = (
+            (edge // 3 >> np.arange(3) & 1) * LATTICE + np.outer(t, np.eye(3)[edge % 3])
+            for edge, t in zip(triangle, along.T, strict=True)
+        )
+        longest = np.linalg.norm([b - a, c - b, a - c], axis=2).max(axis=0)
+        assert (np.linalg.norm(np.cross(b - a, c - a), axis=1) / longest).min() >= MIN_HEIGHT
+
+
+@settings(max_examples=120)
+@given(
+    st.integers(0, 10**6),
+    st.integers(2, 9),
+    st.sampled_from([0, 0.6, 1.5]),
+    st.sampled_from([0, 0.1, 0.5]),
+    st.booleans(),
+    st.booleans(),
+)
+def test_any_field_gives_a_watertight_solid(seed, cells, smoothing, error, ties, drop):
+    field = noise(seed, (2 * cells + 1,) * 3, smoothing)
+    field = np.round(field - field.mean()) if ties else field - field.mean()
+    solid = solid_of(field, error, drop)
+    assert_watertight(triangles_of(solid), np.full(3, cells))
+
+
+@pytest.mark.parametrize("smoothing", [0, 1.2])
+def test_regions_match_scipy(smoothing):
+    solid = noise(3, (17, 14, 19), smoothing) < -0.8
+    for mask in (solid, ~solid):
+        labels, is_solid, volumes = label_regions(mask)
+        pieces, count = ndimage.label(mask, ndimage.generate_binary_structure(3, 2))
+        expected = np.where(mask, pieces, count + ndimage.label(~mask)[0])
+        assert len(set(zip(labels.ravel(), expected.ravel(), strict=True))) == len(is_solid) == expected.max()
+        assert (is_solid[labels] == mask).all()
+        assert volumes.sum() == 16 * 13 * 18
+
+
+@pytest.mark.parametrize("level", [-0.9, 1.1])
+def test_pieces_voids_and_volume_match_the_shells_of_the_mesh(level):
+    solid = solid_of(noise(5, (41, 41, 41), 1.5) - np.float32(level), 0.1)
+    mesh = trimesh.Trimesh(**trimesh.triangles.to_kwargs(triangles_of(solid)))
+    shell = trimesh.graph.connected_component_labels(mesh.face_adjacency, len(mesh.faces))
+    volumes = np.array([volume(mesh.triangles[shell == index]) for index in range(shell.max() + 1)])
+    assert (solid.pieces, solid.voids) == ((volumes > 0).sum(), (volumes < 0).sum())
+    assert max(solid.pieces, solid.voids) > 10
+    assert solid.volume == pytest.approx(volumes.sum(), rel=1e-3)
+    assert solid.void_volume == pytest.approx(-volumes[volumes < 0].sum(), rel=0.15)
+    assert not (volumes[volumes < 0] > -BUBBLE / 20).any()
+
+
+def test_a_crumb_takes_its_void_with_it():
+    x, y, z = np.indices((41, 41, 41))
+    ball = np.sqrt((x - 20) ** 2 + (y - 20) ** 2 + (z - 30) ** 2)
+    field = np.minimum(z - 15.5, np.maximum(ball - 6, 3 - ball)).astype(np.float32)
+    kept, dropped = solid_of(field, 0.1), solid_of(field, 0.1, drop=True)
+    assert (kept.pieces, kept.voids, kept.crumbs) == (2, 1, 0)
+    assert (dropped.pieces, dropped.voids, dropped.crumbs) == (1, 0, 1)
+    assert volume(triangles_of(dropped)) == pytest.approx(40 * 40 * 15.5)
+
+
+def test_tiles_that_do_not_meet_are_refused():
+    blocks = [Mesher(np.full(3, 4), 0).block(noise(seed, (5, 5, 5), 0)) for seed in (0, 1)]
+    with pytest.raises(wangfoam.WangFoamError, match="do not meet"):
+        Solid(
+            Layout(blocks, np.arange(2).reshape(2, 1, 1)),
+            Frame(np.array([2, 1, 1]), np.full(3, 4), np.ones(3), np.zeros(3)),
+            False,
+        )
+
+
+def test_detail_trades_triangles_against_the_stated_error():
+    counts = []
+    for error in (0, 0.03, 0.1, 0.3):
+        design = small(mesh__error=error)
+        vertices, faces, *_ = measure.marching_cubes(design._fields.field(0), 0)
+        body = design._blocks()[0].body
+        points = trimesh.sample.sample_surface(trimesh.Trimesh(body.vertices / LATTICE, body.faces), 3000, seed=0)[0]
+        assert surface_distance(vertices[faces], points, 12).mean() < (error or 0.015)
+        assert design._tile_fractions() == pytest.approx(small(mesh__error=0)._tile_fractions(), abs=0.002)
+        counts.append(len(body.faces))
+    assert counts == sorted(counts, reverse=True)
+    assert counts[2] < counts[0] / 5
+
+
+@pytest.mark.parametrize(
+    ("kind", "target"),
+    [
+        ("open", 0.05),
+        ("open", 0.4),
+        ("closed", 0.3),
+        ("foam", 0.5),
+        ("foam", 0.8),
+        ("particles", 0.05),
+        ("particles", 0.8),
+    ],
+)
+def test_solid_fraction_is_met_by_the_exported_mesh(kind, target, tmp_path):
+    design = small(
+        tiles__set="cubes16",
+        tiles__resolution=61 if target < 0.1 else 41,
+        stages__radius=0.15,
+        structure__kind=kind,
+        structure__solid_fraction=target,
+    )
+    for tiles in ((1, 1, 1), (2, 2, 2)):
+        triangles = exported(design.assemble(tiles, tile_size=1), tmp_path)
+        assert_watertight(triangles)
+        assert volume(triangles) / np.prod(tiles) == pytest.approx(target, abs=0.005)
+
+
+def test_a_solid_fraction_too_low_for_the_grid_names_a_resolution_that_does():
+    changes = {"tiles__set": "V16", "structure__kind": "closed", "structure__solid_fraction": 0.05}
+    with pytest.raises(wangfoam.RecipeError, match=r"raise tiles.resolution to \d+$") as refusal:
+        small(**changes)
+    design = small(**changes, tiles__resolution=int(str(refusal.value).split()[-1]))
+    assert design.assemble((6, 6)).report()["solid_fraction"] == pytest.approx(0.05, abs=0.005)
