@@ -16,8 +16,11 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
+from llvmlite import ir
+from numba import float32
+from numba.core import cgutils, event
 from numba.core.dispatcher import Dispatcher
+from numba.extending import intrinsic
 
 from .work import COMPILING, Progress
 
@@ -73,6 +76,27 @@ def loop(function: Callable[..., Any]) -> Any:
 def inline(function: Callable[..., Any]) -> Any:
     """Compile a small `loop` that only kernels call, into its callers."""
     return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False, forceinline=True)
+
+
+def extreme(builder: Any, name: str, a: Any, b: Any) -> Any:
+    """LLVM's "minnum" or "maxnum" of two float32 values, or of two vectors of them. Neither may be NaN."""
+    suffix = f"v{a.type.count}f32" if isinstance(a.type, ir.VectorType) else "f32"
+    function = cgutils.get_or_insert_function(
+        builder.module, ir.FunctionType(a.type, [a.type] * 2), f"llvm.{name}.{suffix}"
+    )
+    return builder.call(function, [a, b], fastmath=("nnan", "nsz"))
+
+
+@intrinsic
+def least(_: Any, a: Any, b: Any) -> Any:
+    """`min` for float32. The compiler turns ``x[i] = min(x[i], y)`` into a masked store, which AMD runs slowly."""
+    return float32(float32, float32), lambda _, builder, __, values: extreme(builder, "minnum", *values)
+
+
+@intrinsic
+def most(_: Any, a: Any, b: Any) -> Any:
+    """`max` for float32, like `least`."""
+    return float32(float32, float32), lambda _, builder, __, values: extreme(builder, "maxnum", *values)
 
 
 @contextlib.contextmanager

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..jit import inline, loop
+from ..jit import inline, least, loop, most
 from ..packing import Packed
 from ..shapes import Particles, Shapes
 from ..shapes.batch import BATCH, OUT, SIZE, X, Y, Z
@@ -105,7 +105,7 @@ def _block(
         for level in range(len(best)):
             row = best[level]
             for i in range(points):
-                row[i], batch[OUT + i] = min(row[i], batch[OUT + i]), max(row[i], batch[OUT + i])
+                row[i], batch[OUT + i] = least(row[i], batch[OUT + i]), most(row[i], batch[OUT + i])
 
 
 @loop
@@ -155,7 +155,7 @@ def nearest_distances(packed: Packed, tile: int, lines: Sequence[np.ndarray], or
     balls = np.column_stack([centres, radii, radii * shapes.core[particles.shape[index]]])
     xs, ys, zs = (np.ascontiguousarray(line, np.float64) for line in lines)
     out = np.empty((order, len(xs), len(ys), len(zs)), np.float32)
-    side = 16 if 1 in out.shape[1:] else 8
+    side = 16 if 1 in out.shape[1:] else 6
 
     def slab(start: int) -> None:
         lists = np.empty((3, len(balls)), np.int64)

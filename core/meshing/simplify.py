@@ -6,7 +6,8 @@ from . import collapse
 from .block import LATTICE, point_keys
 
 _ROUNDS = 40
-_RAMP = (0.3, 0.4, 0.55, 0.7, 0.85, 1.0)  # cheap collapses first, as a priority queue would
+# For each round, the share of the tolerance and how many edges a vertex tries: cheap collapses come first.
+_SCHEDULE = ((0.35, 1), (0.5, 1), (0.65, 1), (0.8, 1), (1.0, 1), (1.0, 2))
 
 
 def simplify(
@@ -26,25 +27,20 @@ def simplify(
     count = len(vertices)
     if not error or locked.all():
         return vertices, faces, np.arange(count)
-    work = collapse.Work(
-        vertices.copy(),
-        sides + locked * np.uint8(collapse.LOCKED),
-        np.empty(8 * len(faces), np.int32),
-        np.full(count, -1, np.int32),
-        np.zeros((count, 11)),
-        np.full(count, -1, np.int8),
-        np.empty((2, collapse.RING, 3), np.int64),
-        bounds.astype(np.float64),
-    )
-    collapse.prepare(work, faces)
-    alive = np.flatnonzero(~locked).astype(np.int32)
+    table = np.full((count, collapse.VERTEX_FIELDS), collapse.NONE, np.int32)
+    table[:, :3], table[:, collapse.FLAGS] = vertices, sides + locked * np.uint8(collapse.LOCKED)
+    ring = np.empty((collapse.RING, 3), np.uint32)
+    work = collapse.Work(table, np.empty(8 * len(faces), np.int32), np.zeros((count, 11)), ring, bounds.astype(float))
+    collapse.prepare(work, faces.view(np.uint32), np.empty(11))
+    alive = np.flatnonzero(~locked).astype(np.uint32)
     for number in range(_ROUNDS):
-        tolerance = (2 * error * LATTICE * _RAMP[min(number, len(_RAMP) - 1)]) ** 2
-        before, alive = len(alive), alive[: collapse.sweep(work, alive, number, tolerance, may_move)]
-        if number >= len(_RAMP) and len(alive) >= 0.98 * before:
+        share, tries = _SCHEDULE[min(number, len(_SCHEDULE) - 1)]
+        survivors = collapse.sweep(work, alive, number, (2 * error * LATTICE * share) ** 2, may_move, tries)
+        if number >= len(_SCHEDULE) and survivors >= 0.97 * len(alive):
             break
-    kept = np.flatnonzero(work.heads >= 0)
-    moved = work.vertices[kept]
+        alive = alive[:survivors]
+    kept = np.flatnonzero(table[:, collapse.HEAD] != collapse.NONE)
+    moved = table[kept, :3]
     if len(np.unique(point_keys(moved))) < len(moved):
         # Two vertices met, and a reader would weld them. Vertices that stay where they are cannot.
         return simplify(vertices, faces, sides, locked, bounds, error, may_move=False)

@@ -138,7 +138,8 @@ def _find(
     state["misses"] = state["pooled"] = 0
     for box in range(len(pool.live)):
         points, kept = pool.points[boxes.base[box] : boxes.base[box] + pool.live[box]], 0
-        for point in points:
+        for entry in points:
+            point = np.int64(entry)
             if field.first[point] < field.floor:
                 continue
             points[kept] = point
@@ -149,7 +150,7 @@ def _find(
             ):
                 total += rules.rates[box]
                 if _random(state) * total <= rules.rates[box]:
-                    chosen = (box, np.int64(point))
+                    chosen = (box, point)
         odds += kept * rules.rates[box]
         pool.live[box], pool.odds[box] = kept, odds
         state["pooled"] += kept

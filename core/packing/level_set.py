@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import inline, loop
-from ..shapes.batch import BATCH, OUT, X, Y, Z, f32
+from ..jit import inline, least, loop, most
+from ..shapes.batch import BATCH, OUT, X, Y, Z
 from ..shapes.distance import particle_distances
 from ..shapes.particles import SPHERE, Particles, Shapes
+from .lanes import LANES, add_sphere, fetch
 from .regions import Regions
 
 
@@ -18,6 +19,8 @@ class LevelSet(NamedTuple):
     step: float
     floor: float
     """A point with less room than this can take no particle of the stage, and is not kept exact."""
+    squares: np.ndarray
+    """Scratch for a row; infinite past its end, so that a whole vector may run over. Hence the arrays' padding."""
     batch: np.ndarray
     batch_points: np.ndarray
 
@@ -29,28 +32,14 @@ def _span(centre: float, radius: float, step: float, first: int, size: int) -> t
     return max(low - first, 0), min(high - first + 1, size)
 
 
-@inline
-def _sphere_row(field: LevelSet, at: int, count: int, x: float, across: float, radius: float) -> None:
-    first, step = field.first[at : at + count], f32(field.step)
-    if len(field.second):
-        second = field.second[at : at + count]
-        for i in range(count):
-            dx = f32(x) + f32(np.int32(i)) * step
-            distance = np.sqrt(dx * dx + f32(across)) - f32(radius)
-            second[i] = min(second[i], max(first[i], distance))
-    for i in range(count):
-        dx = f32(x) + f32(np.int32(i)) * step
-        first[i] = min(first[i], np.sqrt(dx * dx + f32(across)) - f32(radius))
-
-
 @loop
 def _flush(field: LevelSet, shapes: Shapes, particles: Particles, index: int, count: int) -> None:
     particle_distances(shapes, particles, index, (0.0, 0.0, 0.0), field.batch, count)
     for i in range(count):
         point, distance = field.batch_points[i], field.batch[OUT + i]
         if len(field.second):
-            field.second[point] = min(field.second[point], max(field.first[point], distance))
-        field.first[point] = min(field.first[point], distance)
+            field.second[point] = least(field.second[point], most(field.first[point], distance))
+        field.first[point] = least(field.first[point], distance)
 
 
 @loop
@@ -71,19 +60,25 @@ def stamp(field: LevelSet, boxes: Regions, shapes: Shapes, particles: Particles,
         i0, i1 = _span(cx, outer, step, first[0], size[0])
         if i0 >= i1:
             continue
+        ahead = size[0] * (2 * size[1] if size[2] > 1 else 8)
+        width = (i1 - i0 + LANES - 1) // LANES * LANES
+        for i in range(width):
+            field.squares[i] = ((first[0] + i0 + i) * step - cx) ** 2 if i0 + i < i1 else np.inf
         k0, k1 = _span(cz, outer, step, first[2], size[2])
         for k in range(k0, k1):
             z = (first[2] + k) * step - cz
             j0, j1 = _span(cy, np.sqrt(max(outer * outer - z * z, 0.0)), step, first[1], size[1])
             for j in range(j0, j1):
                 y = (first[1] + j) * step - cy
-                i0, i1 = _span(cx, np.sqrt(max(outer * outer - y * y - z * z, 0.0)), step, first[0], size[0])
                 at = boxes.base[box] + (k * size[1] + j) * size[0]
                 if is_sphere:
-                    if i0 < i1:
-                        _sphere_row(field, at + i0, i1 - i0, (first[0] + i0) * step - cx, y * y + z * z, radius)
+                    fetch(field.first, at + i1 + ahead)
+                    for i in range(0, width, LANES):
+                        fetch(field.first, at + i0 + i + ahead)
+                        add_sphere(field.first, field.second, at + i0 + i, field.squares, i, y * y + z * z, radius)
                     continue
-                for i in range(i0, i1):
+                start, stop = _span(cx, np.sqrt(max(outer * outer - y * y - z * z, 0.0)), step, first[0], size[0])
+                for i in range(start, stop):
                     if field.first[at + i] >= field.floor:
                         field.batch[X + waiting] = (first[0] + i) * step - cx
                         field.batch[Y + waiting], field.batch[Z + waiting] = y, z

@@ -11,6 +11,7 @@ from ..recipe import Stage
 from ..shapes import Particles, batch, patch
 from ..shapes.particles import PATCH, ball_volume
 from . import addition
+from .lanes import LANES
 from .level_set import LevelSet, stamp
 from .packed import Packed
 from .regions import regions
@@ -92,10 +93,11 @@ def run_stage(
     check_count(expected, "raise the radius, or set stages.count")
 
     field = LevelSet(
-        np.full(points, np.inf, np.float32),
-        np.full(points * needs_second, np.inf, np.float32),
+        np.full(points + LANES, np.inf, np.float32),
+        np.full((points + LANES) * needs_second, np.inf, np.float32),
         step,
         smallest + rules.min_gap + addition.ROUNDING,
+        np.empty(int(boxes.size.max()) + LANES, np.float32),
         np.empty(batch.SIZE, np.float32),
         np.empty(batch.BATCH, np.int64),
     )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import inline, kernel, loop
+from ..jit import inline, kernel, least, loop
 
 SNAP = 1024
 """Vertices are whole multiples of 1/SNAP of a cell, so that every side test is exact."""
@@ -109,4 +109,4 @@ def window_minimum(values: np.ndarray, costs: np.ndarray, result: np.ndarray) ->
             for k in range(len(costs)):
                 row, cost = values[a, i + k], costs[k]
                 for b in range(len(best)):
-                    best[b] = min(best[b], row[b] + cost)
+                    best[b] = least(best[b], row[b] + cost)

@@ -6,7 +6,7 @@ distance less sqrt(1 + |x|^2), which stays bounded. The data is those nodes, ind
 
 import numpy as np
 
-from ..jit import loop
+from ..jit import least, loop
 from ..parts import Part
 from ..parts.scan import Scan
 from ..work import in_parallel
@@ -41,7 +41,7 @@ def _nearest_of(cloud: np.ndarray, batch: np.ndarray, count: int) -> None:
         x, y, z = cloud[point, 0], cloud[point, 1], cloud[point, 2]
         for i in range(count):
             u, v, w = batch[U + i] - x, batch[V + i] - y, batch[W + i] - z
-            batch[OUT + i] = min(batch[OUT + i], u * u + v * v + w * w)
+            batch[OUT + i] = least(batch[OUT + i], u * u + v * v + w * w)
 
 
 def from_part(part: Part) -> Shape:

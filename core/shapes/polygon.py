@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..jit import loop
+from ..jit import least, loop
 from ..recipe import Stage
 from .batch import HUGE, ONE, OUT, SPARE, ZERO, U, V
 from .particles import POLYGON, Shape
@@ -43,7 +43,7 @@ def distances(data: np.ndarray, batch: np.ndarray, count: int) -> None:
             px, py = batch[U + i] - ax, batch[V + i] - ay
             along = min(max((px * ex + py * ey) * scale, ZERO), ONE)
             dx, dy = px - along * ex, py - along * ey
-            batch[OUT + i] = min(batch[OUT + i], dx * dx + dy * dy)
+            batch[OUT + i] = least(batch[OUT + i], dx * dx + dy * dy)
             spans = (batch[V + i] >= ay) != (batch[V + i] >= by)
             crosses = spans & ((ex * py > ey * px) == (ey > ZERO))
             batch[SPARE + i] *= -ONE if crosses else ONE

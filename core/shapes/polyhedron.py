@@ -6,7 +6,7 @@ outward); then each edge's start and vector.
 
 import numpy as np
 
-from ..jit import loop
+from ..jit import least, loop, most
 from ..recipe import Stage
 from .batch import HUGE, ONE, OUT, SPARE, ZERO, U, V, W
 from .particles import POLYHEDRON, Shape
@@ -58,8 +58,8 @@ def distances(data: np.ndarray, batch: np.ndarray, count: int) -> None:
             height = nx * u + ny * v + nz * w + n0
             beside = max(ax * u + ay * v + az * w + a0, bx * u + by * v + bz * w + b0)
             beside = max(beside, cx * u + cy * v + cz * w + c0)
-            batch[SPARE + i] = max(batch[SPARE + i], height)
-            batch[OUT + i] = min(batch[OUT + i], height * height if beside <= ZERO else HUGE)
+            batch[SPARE + i] = most(batch[SPARE + i], height)
+            batch[OUT + i] = least(batch[OUT + i], height * height if beside <= ZERO else HUGE)
     for at in range(edges, len(data), 6):
         ax, ay, az, ex, ey, ez = data[at], data[at + 1], data[at + 2], data[at + 3], data[at + 4], data[at + 5]
         scale = ONE / (ex * ex + ey * ey + ez * ez)
@@ -67,7 +67,7 @@ def distances(data: np.ndarray, batch: np.ndarray, count: int) -> None:
             u, v, w = batch[U + i] - ax, batch[V + i] - ay, batch[W + i] - az
             along = min(max((u * ex + v * ey + w * ez) * scale, ZERO), ONE)
             u, v, w = u - along * ex, v - along * ey, w - along * ez
-            batch[OUT + i] = min(batch[OUT + i], u * u + v * v + w * w)
+            batch[OUT + i] = least(batch[OUT + i], u * u + v * v + w * w)
     for i in range(count):
         outside = np.sqrt(batch[OUT + i])
         batch[OUT + i] = outside if batch[SPARE + i] > ZERO else batch[SPARE + i]

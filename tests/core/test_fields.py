@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy import ndimage
 
 import wangfoam
 from making import centres, ellipsoid_distance, particle_table, small
@@ -122,7 +121,9 @@ def test_coating_is_a_second_material_of_its_thickness():
 
 @pytest.mark.parametrize("kind", ["closed", "foam"])
 def test_openness_goes_from_sealed_cells_to_one_void(kind):
-    reports = [small(structure__kind=kind, structure__openness=o).assemble((2, 2, 2)).report() for o in (0, 0.3, 0.6, 1)]
+    reports = [
+        small(structure__kind=kind, structure__openness=o).assemble((2, 2, 2)).report() for o in (0, 0.3, 0.6, 1)
+    ]
     voids, fractions = ([report[key] for report in reports] for key in ("sealed_voids", "solid_fraction"))
     assert voids[0] > 100
     assert voids[1] < voids[0] / 2

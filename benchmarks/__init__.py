@@ -1,0 +1,1 @@
+"""Timings. They are never tests: `python3 dev.py bench [NAME...]` runs them."""
