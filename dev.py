@@ -23,7 +23,7 @@ def test(options: argparse.Namespace) -> None:
     environments.require_programs("prusa-slicer")
     blenders = [environments.blender(version) for version in options.blender]
     pairs = [f"--blender={blender.python}::{extension.build(python, blender.target)}" for blender in blenders]
-    run(python, "-m", "pytest", *pairs, *options.rest)
+    run(python, "-m", "pytest", "-q", "--numprocesses=2", "--dist=loadgroup", *pairs, *options.rest)
 
 
 def build(options: argparse.Namespace) -> None:

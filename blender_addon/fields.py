@@ -32,6 +32,8 @@ _CHOICES = {
     "closed": ("Walls", "Closed cells: a wall between each two particles"),
     "open": ("Struts", "Open cells: a strut between each three particles"),
     "foam": ("Walls and Struts", "Closed cells with thicker edges"),
+    "uniform": ("Uniform", "Any radius between two bounds, all equally likely"),
+    "normal": ("Normal", "Radii scattered around a mean"),
     "lognormal": ("Log-Normal", "Many small particles and a few large ones"),
     "gaussian": ("Random Patches", "Denser and lighter patches, by a Gaussian random field"),
 }

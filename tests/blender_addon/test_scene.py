@@ -1,0 +1,239 @@
+"""What the add-on does to a user's file, and what it leaves alone."""
+
+import json
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import checks
+from scenes import (
+    FIXTURES,
+    addon,
+    census,
+    exported,
+    in_another_blender,
+    orphans,
+    quick_foam,
+    refused,
+    shown,
+)
+
+
+def bodies(root):
+    return [child for child in root.children if child.data and child.data.get("_wangfoam_role") == "body"]
+
+
+def test_regenerating_keeps_what_is_the_users(bpy, tmp_path):
+    settings = quick_foam(bpy)
+    root, mine = settings.foam, bpy.data.materials.new("Mine")
+    root.name, root.location = "Renamed", (1, 2, 3)
+    for body in bodies(root):
+        body.data.materials[0] = mine
+    bodies(root)[0].name = "Renamed tile"
+    copy = bodies(root)[1].copy()
+    pin = bpy.data.objects.new("Pin", None)
+    pin.parent = bodies(root)[2]
+    for theirs in (copy, pin):
+        bpy.context.scene.collection.objects.link(theirs)
+    bpy.context.view_layer.update()
+    faces, place = len(copy.data.polygons), pin.matrix_world.translation.copy()
+    for seed in (5, 6):
+        settings.seed = seed
+        bpy.ops.wangfoam.generate()
+    bpy.context.view_layer.update()
+    assert settings.foam == root and root.location[:] == (1, 2, 3)
+    assert len(bodies(root)) == 9 and all(body.data.materials[0] == mine for body in bodies(root))
+    assert len(copy.data.polygons) == faces and (pin.matrix_world.translation - place).length < 1e-6
+    assert not orphans(bpy)
+    assert sum(mesh.get("_wangfoam_role") == "body" for mesh in bpy.data.meshes) == 17
+
+
+def test_only_what_changed_is_done_again(bpy, tmp_path):
+    settings, jobs, steps = quick_foam(bpy), addon("jobs"), set()
+    result = jobs.Job.result
+
+    def watched(job):
+        steps.update(json.loads(line)[0] for line in (job.folder / "progress").read_text().splitlines())
+        steps.add("worker")
+        return result(job)
+
+    jobs.Job.result = watched
+    try:
+        before, meshes = shown(bpy)[0], {body.data for body in bodies(settings.foam)}
+        bpy.ops.wangfoam.reshuffle()
+        assert not steps and meshes <= set(bpy.data.meshes) and not np.array_equal(before, shown(bpy)[0])
+        settings.structure.kind = "closed"
+        bpy.ops.wangfoam.generate()
+        assert "Meshing" in steps and "Packing" not in steps
+    finally:
+        jobs.Job.result = result
+
+
+def test_several_foams_keep_their_own_settings(bpy, tmp_path):
+    empty, settings = census(bpy), quick_foam(bpy, (1, 1, 1))
+    first = settings.foam
+    bpy.ops.wangfoam.new()
+    settings.sample.tiles, settings.structure.kind = (2, 1, 1), "closed"
+    bpy.ops.wangfoam.generate()
+    second, settings.foam = settings.foam, first
+    assert (len(bodies(first)), len(bodies(second)), settings.structure.kind) == (1, 2, "foam")
+    assert checks.size(exported(bpy, tmp_path)).tolist() == [20, 20, 20]
+    bpy.ops.wangfoam.remove()
+    settings.foam = second
+    assert checks.size(exported(bpy, tmp_path)).tolist() == [40, 20, 20]
+    bpy.ops.wangfoam.remove()
+    assert census(bpy) == empty
+
+
+def test_undo(bpy, tmp_path):
+    quick_foam(bpy, (1, 1, 1))
+    bpy.ops.ed.undo_push(message="Generate")
+    bpy.ops.ed.undo_push(message="Generate")
+    bpy.context.scene.wangfoam.sample.tiles = (3, 1, 1)
+    bpy.ops.wangfoam.assemble()
+    bpy.ops.ed.undo_push(message="Assemble")
+    bpy.ops.ed.undo()
+    assert len(bodies(bpy.context.scene.wangfoam.foam)) == 1
+    assert checks.size(exported(bpy, tmp_path)).tolist() == [20, 20, 20]
+
+
+def test_a_failed_or_killed_worker_changes_nothing(bpy, tmp_path):
+    import psutil
+
+    settings, jobs = quick_foam(bpy), addon("jobs")
+    before, is_working, scratch = census(bpy), jobs.Job.is_working, set(Path(tempfile.gettempdir()).glob("wangfoam-*"))
+    settings.structure.wall = 0.9
+    with refused("only solid"):
+        bpy.ops.wangfoam.generate()
+    (tmp_path / "foam.obj").write_text("old")
+    settings.sample.tiles = (12, 12, 12)
+
+    def killed(job, wait):
+        if job.step.startswith("Writing"):
+            psutil.Process().children()[0].kill()
+        return is_working(job, wait)
+
+    assert census(bpy) == before
+    bpy.ops.wangfoam.assemble()
+    jobs.Job.is_working = killed
+    try:
+        with refused("worker stopped"):
+            bpy.ops.wangfoam.export(filepath=str(tmp_path / "foam.obj"))
+    finally:
+        jobs.Job.is_working = is_working
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+    assert not psutil.Process().children() and set(Path(tempfile.gettempdir()).glob("wangfoam-*")) == scratch
+
+
+def test_a_worker_ends_with_its_file_or_with_blender(bpy, tmp_path):
+    import psutil
+
+    task = {"name": "build", "recipe": {"tiles": {"set": "cubes256"}}, "millimetres": None, "sample": {}}
+    job = addon("jobs").Job()
+    job.start(task)
+    bpy.ops.wm.read_homefile(use_empty=True)
+    assert not psutil.Process().children() and not job.folder.exists()
+    script = (
+        "import bpy, json, os, sys; bpy.ops.preferences.addon_enable(module='bl_ext.user_default.wangfoam');"
+        "from bl_ext.user_default.wangfoam import jobs; job = jobs.Job(); job.start(json.loads(sys.argv[1]));"
+        "open(sys.argv[2], 'w').write(json.dumps([job._process.pid, str(job.folder)])); os._exit(0)"
+    )
+    in_another_blender(script, json.dumps(task), tmp_path / "job")
+    pid, folder = json.loads((tmp_path / "job").read_text())
+    for _ in range(100):
+        if not psutil.pid_exists(pid) or psutil.Process(pid).status() == "zombie":
+            break
+        time.sleep(0.1)
+    else:
+        raise AssertionError("the worker outlived Blender")
+    assert not Path(folder).exists()
+
+
+def test_a_saved_file_renders_without_the_add_on_and_works_with_it(bpy, tmp_path):
+    settings = quick_foam(bpy)
+    before = exported(bpy, tmp_path)
+    settings.sample.tiles = (16, 16, 16)
+    bpy.ops.wangfoam.assemble()
+    bpy.ops.wangfoam.figure(kind="tiles")
+    bpy.ops.wangfoam.studio()
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "foam.blend"))
+    script = """
+import os, sys
+os.environ["BLENDER_USER_RESOURCES"] = sys.argv[1] + "/profile"
+import bpy, numpy as np
+bpy.ops.wm.open_mainfile(filepath=sys.argv[1] + "/foam.blend")
+scene = bpy.context.scene
+assert not hasattr(scene, "wangfoam")
+scene.render.resolution_percentage, scene.cycles.samples, scene.cycles.use_denoising = 4, 4, False
+scene.render.filepath = sys.argv[1] + "/foam.png"
+bpy.ops.render.render(write_still=True)
+colours = np.array(bpy.data.images.load(scene.render.filepath).pixels).reshape(-1, 4)[:, :3]
+assert np.mean(np.ptp(colours, axis=1) > 0.06) > 0.1
+bpy.ops.wm.save_mainfile()
+"""
+    in_another_blender(script, tmp_path)
+    bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "foam.blend"))
+    bpy.context.scene.wangfoam.sample.tiles = (2, 2, 2)
+    bpy.ops.wangfoam.assemble()
+    assert np.array_equal(exported(bpy, tmp_path), before)
+
+
+def test_a_file_of_format_version_1_still_opens_whole(bpy, tmp_path):
+    bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / "foam-v1.blend"))
+    settings = bpy.context.scene.wangfoam
+    assert addon("recipes").recipe_of(settings) == addon("tasks").load(FIXTURES / "design-v1.npz").recipe
+    assert settings.sample.use_grading and settings.figure.cuts
+    triangles = exported(bpy, tmp_path)
+    assert abs(checks.volume(shown(bpy)[0] * 1000) / checks.volume(triangles) - 1) < 0.01
+    settings.sample.tiles = (1, 3, 1)
+    bpy.ops.wangfoam.assemble()
+    assert checks.size(exported(bpy, tmp_path)).tolist() == [20, 60, 20]
+
+
+def test_figures(bpy, tmp_path):
+    settings = quick_foam(bpy)
+    settings.structure.kind = "open"
+    settings.structure.strut = 0.09
+    bpy.ops.wangfoam.generate()
+    whole, step = exported(bpy, tmp_path), 0.02 / 640
+
+    def after(kind):
+        assert bpy.ops.wangfoam.figure(kind=kind) == {"FINISHED"}
+        assert not orphans(bpy)
+        return {slot.material.name for child in settings.foam.children for slot in child.material_slots}
+
+    assert after("metal") == {"Foam Metal"}
+    assert after("cuts") == {"Foam Metal", "Foam Cut"}
+    assert len(after("tiles")) == 1 + len({body.data for body in bodies(settings.foam)})
+    after("cutaway")
+    assert len(bodies(settings.foam)) == 7
+    assert abs(checks.volume(shown(bpy)[0] * 1000) / checks.volume(whole) - 7 / 8) < 0.03
+    areas = np.cross(*np.diff(np.rint(shown(bpy)[0] / step), axis=1).transpose(1, 0, 2))
+    assert not areas.sum(axis=0).any(), "the cut is closed"
+    after("exploded")
+    assert shown(bpy, ["cap"])[1] == 48 and checks.size(shown(bpy)[0]).min() > 0.045
+    after("codes")
+    assert shown(bpy, ["code"])[1] == 48
+    after("sheet")
+    assert len(bodies(settings.foam)) == sum(child.type == "FONT" for child in settings.foam.children) == 16
+    after("sample")
+    assert "Foam Particle" in after("particles")
+    assert 0.2 < checks.volume(shown(bpy, ["particle"])[0]) / 0.04**3 < 0.35
+    assert np.array_equal(exported(bpy, tmp_path), whole)
+
+
+def test_the_studio_frames_the_sample(bpy, tmp_path):
+    from bpy_extras.object_utils import world_to_camera_view
+    from mathutils import Vector
+
+    bpy.ops.mesh.primitive_cube_add()
+    quick_foam(bpy, (4, 1, 2)).foam.rotation_euler = (0, 0, 1)
+    bpy.ops.wangfoam.studio()
+    once = census(bpy)
+    bpy.ops.wangfoam.studio()
+    assert census(bpy) == once and bpy.data.objects["Cube"].hide_render
+    scene = bpy.context.scene
+    seen = np.array([world_to_camera_view(scene, scene.camera, Vector(point))[:2] for point in shown(bpy)[0][::20, 0]])
+    assert seen.min() > 0 and seen.max() < 1 and np.ptp(seen, axis=0).max() > 0.75

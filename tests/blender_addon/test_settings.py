@@ -1,0 +1,110 @@
+from pathlib import Path
+
+import checks
+from scenes import FIXTURES, addon, exported, refused
+
+EVERYTHING = """
+seed = 7
+[tiles]
+corners = [[0, 0, 0, 0, 0, 0, 0, 0], [0, 1, 0, 1, 0, 1, 0, 1]]
+resolution = 33
+size = [10, 12.5, 0.3]
+[[stages]]
+shape = "polyhedron"
+radius = { distribution = "lognormal", median = 0.05, sigma = 0.2, max = 0.08 }
+vertices = 9
+orientation = "fixed"
+angles = [10, 20, 30]
+count = 5
+avoid_vertices = true
+[[stages]]
+shape = "mesh"
+mesh = "shape.stl"
+sizes = "curve.csv"
+sizes_by = "mass"
+volume_fraction = 0.3
+max_second_gap = 0.07
+[structure]
+solid_fraction = 0.4
+offset = -0.001
+coating = 0.002
+openness = 0.3
+concavity = 0.4
+node_thickening = 1.5
+hollow = 0.01
+[mesh]
+error = 0.25
+"""
+PACKINGS = (
+    '[packing]\nfile = "p.txt"\ncolumns = "id x y z r"\nbox = [-3, 3, 0, 1, 2, 9.5]\nperiodic = [true, false, true]',
+    '[packing]\nfile = "p.txt"\nbox = [0, 1, 0, 2]\nperiodic = true\n[structure]\nkind = "particles"\nbridges = 0.1',
+)
+
+
+def test_recipes_survive_the_panels(bpy, tmp_path):
+    from wangfoam.presets import preset_names, preset_text
+    from wangfoam.recipe import load_recipe
+
+    for text in (EVERYTHING, *PACKINGS, *map(preset_text, preset_names())):
+        (tmp_path / "in.toml").write_text(text)
+        bpy.ops.wangfoam.load_recipe(filepath=str(tmp_path / "in.toml"))
+        bpy.ops.wangfoam.save_recipe(filepath=str(tmp_path / "out.toml"))
+        assert load_recipe(tmp_path / "out.toml") == load_recipe(tmp_path / "in.toml"), text
+
+
+def test_the_defaults_are_the_papers_foam(bpy, tmp_path):
+    from wangfoam import preset
+
+    assert addon("recipes").recipe_of(bpy.context.scene.wangfoam) == preset("paper-foam")
+
+
+def test_own_presets_and_the_list_of_stages(bpy, tmp_path):
+    settings = bpy.context.scene.wangfoam
+    for action in ("ADD", "ADD", "UP", "UP"):
+        bpy.ops.wangfoam.stage(action=action)
+    bpy.ops.wangfoam.preset_add(name="Mine é")
+    bpy.ops.wangfoam.stage(action="REMOVE")
+    assert [round(stage.radius, 4) for stage in settings.stages] == [0.1, 0.06]
+    bpy.ops.wangfoam.preset(name="Mine é")
+    assert [round(stage.radius, 4) for stage in settings.stages] == [0.036, 0.1, 0.06]
+    bpy.ops.wangfoam.preset_remove()
+    assert not addon("operators.editing").own_presets()
+    with refused("name of letters"):
+        bpy.ops.wangfoam.preset_add(name="../up")
+
+
+def test_problems_are_known_before_generate(bpy, tmp_path):
+    settings, problems = bpy.context.scene.wangfoam, addon("recipes").problems
+    assert problems(settings) == ({}, False)
+    settings.structure.wall = 0.005
+    assert "raise resolution to 401" in problems(settings)[0]["structure.wall"] and not problems(settings)[1]
+    settings.first_stage.radius = 0.45
+    assert list(problems(settings)[0]) == ["stages.0.radius"] and problems(settings)[1]
+    with refused("too large for the tile"):
+        bpy.ops.wangfoam.generate()
+
+
+def test_designs_and_packings_come_in_and_bad_files_are_reported(bpy, tmp_path):
+    settings = bpy.context.scene.wangfoam
+    (tmp_path / "cut.npz").write_bytes((FIXTURES / "design-v1.npz").read_bytes()[:9000])
+    with refused("cut off"):
+        bpy.ops.wangfoam.import_design(filepath=str(tmp_path / "cut.npz"))
+    with refused("not a text file"):
+        bpy.ops.wangfoam.load_recipe(filepath=str(tmp_path / "cut.npz"))
+    assert not bpy.data.objects
+    bpy.ops.wangfoam.import_design(filepath=str(FIXTURES / "design-v1.npz"))
+    assert len(settings.stages) == 3 and checks.size(exported(bpy, tmp_path)).tolist() == [60, 60, 40]
+    with refused("names no format"):
+        bpy.ops.wangfoam.export(filepath=str(tmp_path / "foam.step"))
+    Path(tmp_path / "é 1.csv").write_text("x;y;z;r\n0;0;0;1\n3,5;0;0;1\n0;2;1;1\n2;2;2;0,5\n")
+    settings.source, settings.packing.file = "packing", str(tmp_path / "é 1.csv")
+    bpy.ops.wangfoam.generate()
+    assert checks.size(exported(bpy, tmp_path))[0] <= 20
+
+
+def test_every_setting_and_operator_has_a_tooltip(bpy, tmp_path):
+    for group in addon("properties").CLASSES:
+        for entry in group.bl_rna.properties:
+            if entry.identifier not in ("rna_type", "name", "preset") and entry.type not in ("POINTER", "COLLECTION"):
+                assert entry.description or all(item.description for item in entry.enum_items), entry.identifier
+    assert all(operator.__doc__ for operator in addon("operators").CLASSES)

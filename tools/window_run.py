@@ -1,0 +1,161 @@
+"""A scripted user in a real Blender window, with the extension enabled.
+
+A runner steps `steps()` from a timer, in a Blender started with --enable-event-simulate: a number is
+a pause in seconds, and a string asks for a screenshot of that name. The script fails if a step goes
+wrong, or if the add-on ever keeps the interface waiting for half a second.
+"""
+
+import importlib
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+LONGEST_STALL = 0.5
+Steps = Iterator[float | str]
+
+
+def addon(name: str) -> Any:
+    return importlib.import_module(f"bl_ext.user_default.wangfoam.{name}")
+
+
+class User:
+    def __init__(self) -> None:
+        self.stalls: dict[str, float] = {}
+        self.doing = "starting"
+        stepped = addon("operators.stepped").Stepped
+        stepped._advance = self._timed(stepped._advance)
+
+    def _timed(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        """The add-on's own time, and Blender's to take in its changes. Drawing is the graphics card's."""
+
+        def timed(*arguments: Any, **options: Any) -> Any:
+            start = time.perf_counter()
+            result = function(*arguments, **options)
+            bpy.context.view_layer.update()
+            self.stalls[self.doing] = max(self.stalls.get(self.doing, 0), time.perf_counter() - start)
+            return result
+
+        return timed
+
+    @property
+    def view(self) -> dict[str, Any]:
+        window = bpy.context.window_manager.windows[0]
+        area = next(area for area in window.screen.areas if area.type == "VIEW_3D")
+        return {"window": window, "area": area, "region": next(r for r in area.regions if r.type == "WINDOW")}
+
+    def key(self, name: str, x: int = 300, y: int = 300, **modifiers: bool) -> Steps:
+        for kind, value in (("MOUSEMOVE", "NOTHING"), (name, "PRESS"), (name, "RELEASE")):
+            self.view["window"].event_simulate(kind, value, x=x, y=y, **modifiers)
+            yield 0.3
+
+    def start(self, name: str, **options: Any) -> None:
+        self.doing = name
+        with bpy.context.temp_override(**self.view):
+            self._timed(getattr(bpy.ops.wangfoam, name))("INVOKE_DEFAULT", True, **options)
+
+    def wait(self) -> Steps:
+        while addon("jobs").current():
+            yield 0.2
+        yield 0.5
+
+    def press(self, name: str, **options: Any) -> Steps:
+        self.start(name, **options)
+        yield from self.wait()
+
+    def open_panels(self, *names: str) -> Steps:
+        """Python cannot open a panel, so each is registered anew, open or closed, under another name."""
+        classes = [cls for cls in addon("panels").CLASSES if issubclass(cls, bpy.types.Panel)]
+        for cls in reversed(classes):
+            bpy.utils.unregister_class(cls)
+        tag = str(time.monotonic_ns())[-6:]
+        for cls in classes:
+            cls.bl_idname = cls.__name__ + tag
+            cls.bl_options = set() if cls.__name__.removeprefix("WANGFOAM_PT_") in names else {"DEFAULT_CLOSED"}
+            if parent := getattr(cls, "bl_parent_id", ""):
+                cls.bl_parent_id = parent.rstrip("0123456789") + tag
+            bpy.utils.register_class(cls)
+        yield 0.5
+
+
+def _bodies() -> int:
+    return sum(o.type == "MESH" and o.data.get("_wangfoam_role") == "body" for o in bpy.context.scene.objects)
+
+
+def _main_job(user: User, folder: Path) -> Steps:
+    import psutil
+
+    user.start("generate")
+    yield 4
+    yield "working"
+    yield from user.key("ESC")
+    yield 1
+    assert not addon("jobs").current() and not psutil.Process().children() and not bpy.data.meshes
+    yield from user.press("generate")
+    assert _bodies() == 18
+    with addon("properties").quietly():
+        bpy.context.scene.wangfoam.sample.tiles = (2, 2, 1)
+    yield from user.press("assemble")
+    assert _bodies() == 4
+    yield from user.key("Z", ctrl=True)
+    yield 2
+    assert _bodies() == 18
+    yield from user.press("figure", kind="cuts")
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "foam.blend"))
+    yield from user.press("export", filepath=str(folder / "foam.stl"))
+    assert (folder / "foam.stl").stat().st_size > 20e6
+    yield "finished"
+    user.start("export", filepath=str(folder / "foam.3mf"))
+    while not list(folder.glob(".*.part")):
+        yield 0.05
+    yield from user.key("ESC")
+    yield 1
+    assert {path.name for path in folder.iterdir()} == {"foam.blend", "foam.stl"}
+
+
+def _other_panels(user: User) -> Steps:
+    settings = bpy.context.scene.wangfoam
+    yield from user.press("measure")
+    yield from user.open_panels("figures", "export", "report")
+    yield "figures-and-report"
+    user.doing = "resize"
+    user._timed(setattr)(settings.sample, "tiles", (2, 1, 1))
+    assert _bodies() == 2
+    yield from user.press("preset", name="concrete")
+    settings.stages[0].radius, settings.stages[0].use_max_gap, settings.stages[0].max_gap = 0.2, True, 0.01
+    yield from user.open_panels("main", "particles", "shape", "gaps")
+    yield "particles"
+    yield from user.press("preset", name="draft")
+    with bpy.context.temp_override(**user.view):
+        bpy.ops.mesh.primitive_monkey_add(size=0.04)
+    settings.sample.use_grading = settings.sample.use_prefer = True
+    yield from user.press("fill")
+    settings.sample.part.hide_viewport, settings.structure.wall = True, 0.01
+    yield from user.press("select")
+    yield from user.open_panels("main", "tiles", "structure", "sample", "variation")
+    yield "structure"
+    settings.source, settings.in_millimetres = "packing", True
+    settings.packing.use_box = settings.packing.use_periodic = True
+    yield from user.open_panels("main", "particles")
+    yield "packing"
+    user.start("export")
+    yield 2
+    yield "file-browser"
+
+
+def steps() -> Steps:
+    user = User()
+    bpy.data.batch_remove([*bpy.data.objects, *bpy.data.meshes])
+    with bpy.context.temp_override(**user.view):
+        bpy.ops.ed.undo_push(message="Empty")
+    user.view["area"].spaces.active.show_region_ui = True
+    yield from user.key("ESC")
+    next(region for region in user.view["area"].regions if region.type == "UI").active_panel_category = "Wang Foam"
+    yield "start"
+    yield from _main_job(user, Path(tempfile.mkdtemp()))
+    yield from _other_panels(user)
+    print("Longest stalls:", {name: round(seconds, 2) for name, seconds in user.stalls.items()})
+    assert max(user.stalls.values()) < LONGEST_STALL
