@@ -48,8 +48,12 @@ def tidy(value: float) -> float:
     return float(f"{value:.7g}")
 
 
+def _tooltip(spec: Setting) -> str:
+    return spec.help + ". As a share of the tile's edge" * spec.is_length
+
+
 def _property(spec: Setting, default: Any, update: Callable[..., None] | None) -> Any:
-    common: dict[str, Any] = {"name": spec.label, "description": spec.help, "options": set()}
+    common: dict[str, Any] = {"name": spec.label, "description": _tooltip(spec), "options": set()}
     common |= {"update": update} if update else {}
     numeric = common | {"min": spec.low, "max": spec.high, "precision": 3, "step": 1 if spec.high <= 2 else 10}
     match spec.kind:

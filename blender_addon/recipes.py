@@ -1,5 +1,7 @@
 """Settings to and from a recipe."""
 
+import dataclasses
+import hashlib
 import os
 from collections.abc import Callable
 from typing import Any
@@ -23,6 +25,7 @@ from wangfoam.recipe.model import DEFAULT_SET
 
 from . import fields
 from .properties import quietly
+from .scene import foam
 
 MeshPath = Callable[[Any], str]
 """Gives the file that stands for a picked object."""
@@ -114,6 +117,23 @@ def show(settings: Any, recipe: Recipe, name: str) -> None:
         for stage in recipe.stages:
             _show_stage(settings.stages.add(), stage)
         settings.active_stage, settings.in_millimetres, settings.preset = 0, False, name
+
+
+def fingerprint(settings: Any) -> str:
+    """All that Generate depends on. The tile size is not among it: a sample takes any."""
+    try:
+        recipe = recipe_of(settings)
+    except RecipeError:
+        return ""
+    if not any(stage.sizes for stage in recipe.stages):
+        recipe = dataclasses.replace(recipe, tiles=dataclasses.replace(recipe.tiles, size=1))
+    asked = repr((recipe, settings.in_millimetres and (settings.cell_size, settings.thickness)))
+    return hashlib.sha256(asked.encode(errors="replace")).hexdigest()[:16]
+
+
+def is_outdated(settings: Any, root: Any) -> bool:
+    """Whether the settings have changed since this foam's tiles were made."""
+    return bool(foam.facts(root).get("made_from") != fingerprint(settings))
 
 
 def sample_options(settings: Any) -> dict[str, Any]:

@@ -55,12 +55,13 @@ def _cache_folder(function: Callable[..., Any]) -> Path:
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
-    before = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(_cache_folder(function))
+    settings: Any = numba.config
+    before = settings.CACHE_DIR
+    settings.CACHE_DIR = str(_cache_folder(function))
     try:
         return numba.njit(function, cache=True, nogil=True, error_model="numpy", fastmath=_FAST, **options)
     finally:
-        numba.config.CACHE_DIR = before
+        settings.CACHE_DIR = before
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -78,6 +79,11 @@ def inline(function: Callable[..., Any]) -> Any:
     return _compile(function, no_cfunc_wrapper=True, no_cpython_wrapper=True, _nrt=False, forceinline=True)
 
 
+def instruction(function: Callable[..., Any]) -> Any:
+    """Make a function that writes LLVM's instructions callable from kernels."""
+    return intrinsic(function)
+
+
 def extreme(builder: Any, name: str, a: Any, b: Any) -> Any:
     """LLVM's "minnum" or "maxnum" of two float32 values, or of two vectors of them. Neither may be NaN."""
     suffix = f"v{a.type.count}f32" if isinstance(a.type, ir.VectorType) else "f32"
@@ -87,13 +93,13 @@ def extreme(builder: Any, name: str, a: Any, b: Any) -> Any:
     return builder.call(function, [a, b], fastmath=("nnan", "nsz"))
 
 
-@intrinsic
+@instruction
 def least(_: Any, a: Any, b: Any) -> Any:
     """`min` for float32. The compiler turns ``x[i] = min(x[i], y)`` into a masked store, which AMD runs slowly."""
     return float32(float32, float32), lambda _, builder, __, values: extreme(builder, "minnum", *values)
 
 
-@intrinsic
+@instruction
 def most(_: Any, a: Any, b: Any) -> Any:
     """`max` for float32, like `least`."""
     return float32(float32, float32), lambda _, builder, __, values: extreme(builder, "maxnum", *values)

@@ -60,12 +60,10 @@ def layers(sample: Sample, material: str = "all", progress: Progress = silent) -
             for x, y in np.argwhere(which[:, :, z] == number) * cells[:2]:
                 slab[x : x + cells[0], y : y + cells[1]] = low + 2 * high
 
-        in_parallel(
-            paste,
-            np.unique(which[:, :, z]).tolist(),
-            lambda step, done, z=z: progress(step, (z + done) / tiles[2]),
-            "Voxels",
-        )
+        def report(_: str, done: float, z: int = z) -> None:
+            progress("Voxels", (z + done) / tiles[2])
+
+        in_parallel(paste, np.unique(which[:, :, z]).tolist(), report)
         yield slab
 
 

@@ -41,7 +41,7 @@ def report_rows(report: Mapping[str, Any]) -> list[tuple[str, str]]:
         rows.append(("Cell size", f"{report['cell_size_mm']:.3g} mm, sd {report['cell_size_sd_mm']:.2g}"))
         rows.append(("Faces per cell", f"{report['faces_per_cell']:.2f}"))
     if report["secondary_peak"] is not None:
-        rows.append(("Secondary S2 peak", f"{report['secondary_peak']:.3f}"))
+        rows.append(("S2 peak", f"{report['secondary_peak']:.3f}"))
     return rows
 
 

@@ -28,6 +28,15 @@ class User:
         self.doing = "starting"
         stepped = addon("operators.stepped").Stepped
         stepped._advance = self._timed(stepped._advance)
+        self.frames: dict[str, float] = {}
+        self._beat = time.perf_counter()
+        bpy.app.timers.register(self._heartbeat)
+
+    def _heartbeat(self) -> float:
+        """Each turn of Blender's main loop, drawing included."""
+        last, self._beat = self._beat, time.perf_counter()
+        self.frames[self.doing] = max(self.frames.get(self.doing, 0), self._beat - last)
+        return 0.01
 
     def _timed(self, function: Callable[..., Any]) -> Callable[..., Any]:
         """The add-on's own time, and Blender's to take in its changes. Drawing is the graphics card's."""
@@ -52,7 +61,7 @@ class User:
             self.view["window"].event_simulate(kind, value, x=x, y=y, **modifiers)
             yield 0.3
 
-    def start(self, name: str, **options: Any) -> None:
+    def start(self, name: str, /, **options: Any) -> None:
         self.doing = name
         with bpy.context.temp_override(**self.view):
             self._timed(getattr(bpy.ops.wangfoam, name))("INVOKE_DEFAULT", True, **options)
@@ -62,7 +71,7 @@ class User:
             yield 0.2
         yield 0.5
 
-    def press(self, name: str, **options: Any) -> Steps:
+    def press(self, name: str, /, **options: Any) -> Steps:
         self.start(name, **options)
         yield from self.wait()
 
@@ -143,6 +152,7 @@ def _other_panels(user: User) -> Steps:
     yield "packing"
     user.start("export")
     yield 2
+    assert len(bpy.context.window_manager.windows) == 2, "Export asks for the file every time"
     yield "file-browser"
 
 
@@ -157,5 +167,6 @@ def steps() -> Steps:
     yield "start"
     yield from _main_job(user, Path(tempfile.mkdtemp()))
     yield from _other_panels(user)
-    print("Longest stalls:", {name: round(seconds, 2) for name, seconds in user.stalls.items()})
+    for title, longest in (("Longest stalls:", user.stalls), ("With drawing:", user.frames)):
+        print(title, {name: round(seconds, 2) for name, seconds in longest.items()}, flush=True)
     assert max(user.stalls.values()) < LONGEST_STALL

@@ -86,6 +86,8 @@ class Building(Stepped):
         elif task.get("millimetres"):
             recipes.show_size(settings, recipe)
             settings.structure.wall, settings.structure.strut = recipe.structure.wall, recipe.structure.strut
+        if "recipe" in task or "import" in task:
+            foam.note(root, made_from=recipes.fingerprint(settings))
         remember_settings(context)
         if is_new:
             _look_at(context, root)
@@ -139,7 +141,7 @@ class WANGFOAM_OT_reshuffle(Building):
 
 
 class WANGFOAM_OT_fill(Building):
-    """Fill the selected object with foam, generating the tiles first if there are none"""
+    """Fill the selected object with foam, generating the tiles first if the settings ask for others"""
 
     bl_idname, bl_label, needs_foam = "wangfoam.fill", "Fill Selected", False
 
@@ -150,7 +152,9 @@ class WANGFOAM_OT_fill(Building):
         if sample.part is None:
             raise WangFoamError("select the object to fill")
         sample.shape = "part"
-        yield from self.assemble(context, job) if foam.current(context) else self.generate(context, job)
+        root = foam.current(context)
+        is_ready = root and not recipes.is_outdated(context.scene.wangfoam, root)
+        yield from self.assemble(context, job) if is_ready else self.generate(context, job)
         foam.current(context).matrix_world.identity()
         self.report({"INFO"}, "Filled. Hide the part to see its foam")
 

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import bpy
 from bpy import props
@@ -52,9 +52,13 @@ class WANGFOAM_OT_export(Stepped):
     }
     _format = ""
 
+    if TYPE_CHECKING:
+        filepath: str
+        format: str
+
     def invoke(self, context: Any, event: Any) -> set[str]:
         self._modal = True
-        if self.properties.is_property_set("filepath", ghost=False):
+        if self.properties.is_property_set("filepath"):
             return self.execute(context)
         self.filepath, self._format = (
             self.filepath or bpy.path.clean_name(foam.current(context).name) + self.format,

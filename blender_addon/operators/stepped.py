@@ -4,6 +4,7 @@ Their work is a generator. From a button it is stepped by a timer, so that the w
 Esc stops it; from a script it runs to its end at once.
 """
 
+import re
 import time
 from collections.abc import Generator
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import bpy
 
 from wangfoam.errors import WangFoamError
+from wangfoam.recipe import SECTIONS, settings_of
 
 from .. import jobs
 from ..scene import foam
@@ -19,11 +21,14 @@ Steps = Generator[bool, None, None]
 """Yields True while it only waits for the child process."""
 
 _SLICE = 0.1  # seconds of work between two redraws
+_LABELS = {key: spec.label for section in SECTIONS.values() for key, spec in settings_of(section).items()}
+# A key after its section's name, or one that its underscore tells from a plain word. Paths are left alone.
+_KEY = re.compile(rf"(?<![^ (])(?:(?:{'|'.join(SECTIONS)})\.|(?=[a-z]+_))({'|'.join(_LABELS)})(?![^ ,;:)])")
 
 
 def sentence(error: object) -> str:
-    """A message of the core's as a report. One that starts with a key or a path keeps its letters."""
-    text = str(error)
+    """A message of the core's, with settings named as the panels name them."""
+    text = _KEY.sub(lambda key: _LABELS[key[1]], str(error))
     return text[:1].upper() + text[1:] if text.split(" ")[0].isalpha() else text
 
 

@@ -6,9 +6,11 @@ import bpy
 
 from wangfoam.presets import preset_names
 from wangfoam.recipe import Structure, settings_of
+from wangfoam.recipe.advice import strut_width
 
 from .. import jobs, recipes
 from ..operators.editing import own_presets
+from ..operators.stepped import sentence
 from ..scene import foam
 from .base import Form, Panel, paragraph
 
@@ -68,7 +70,9 @@ class WANGFOAM_PT_main(Panel):
         row.operator("wangfoam.generate", icon="PLAY")
         for key, message in problems.items() if blocked else ():
             where = "Particles" if key.startswith(("stages", "packing")) else "Tile Set"
-            paragraph(self.layout, context, f"In {where}: {message}", "ERROR", alert=True)
+            paragraph(self.layout, context, f"See {where}. {sentence(message)}", "ERROR", alert=True)
+        if root and not blocked and recipes.is_outdated(settings, root):
+            paragraph(self.layout, context, "Generate to see your changes")
         row = self.layout.row(align=True)
         row.prop(settings, "foam", text="", icon="MESH_ICOSPHERE", placeholder="New foam")
         if root:
@@ -88,7 +92,11 @@ class WANGFOAM_PT_main(Panel):
                 layout.prop(settings, "thickness")
         else:
             layout.prop(settings.tiles, "sizes" if settings.tiles.stretch else "size")
-            structure(*applying(settings, "wall", "strut"))
+            widths = {"wall": 1.0, "strut": strut_width(settings.structure)}
+            for key in applying(settings, *widths):
+                size = min(settings.tiles.sizes[:2]) if settings.tiles.stretch else settings.tiles.size
+                millimetres = f" ({getattr(settings.structure, key) * widths[key] * size:.2g} mm)"
+                structure(key, text=key.title() + millimetres * (not settings.structure.use_solid_fraction))
         structure("solid_fraction")
         if settings.source == "stages":
             layout.prop(settings, "seed")

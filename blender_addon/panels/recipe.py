@@ -101,7 +101,9 @@ class WANGFOAM_PT_particles(Closed):
         form("columns", placeholder="id x y z radius")
         self.layout.row(heading="Periodic").prop(packing, "use_periodic", text="Set Here")
         if packing.use_periodic:
-            self.layout.row(align=True).prop(packing, "periodic", text=" ", toggle=True)
+            row = self.layout.row(align=True, heading="Along")
+            for axis, name in enumerate("XYZ"):
+                row.prop(packing, "periodic", index=axis, text=name, toggle=True)
         self.layout.row(heading="Box").prop(packing, "use_box", text="Set Here")
         for axis, name in enumerate("XYZ" * packing.use_box):
             row = self.layout.row(align=True)

@@ -35,6 +35,7 @@ class WANGFOAM_PT_sample(Panel):
         if sample.shape == "box":
             row = layout.row(align=True)
             row.use_property_split = False
+            row.label(text="Tiles")
             for axis in range(_facts(context).get("dimension", 3)):
                 row.prop(sample, "tiles", index=axis, text="XYZ"[axis])
         else:

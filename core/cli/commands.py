@@ -62,7 +62,10 @@ def generate(options: Namespace, bars: Bars) -> None:
     is_file = not is_preset and (any(mark in source for mark in "./\\") or len(source) > 99 or Path(source).exists())
     recipe = load_recipe(source) if is_file else built_in.preset(source)
     recipe = recipe.changed(dict(map(parse_change, options.set)))
-    files = [recipe.packing and recipe.packing.file, *(f for stage in recipe.stages for f in (stage.sizes, stage.mesh))]
+    files = [
+        recipe.packing.file if recipe.packing else None,
+        *(f for stage in recipe.stages for f in (stage.sizes, stage.mesh)),
+    ]
     _check_output(options.output, source, *files)
     from .. import generating, load
 
@@ -95,8 +98,8 @@ def _sample(options: Namespace, several: bool = False) -> "Sample":
         raise WangFoamError("--fill works out the tiles by itself; leave out --tiles")
     shared: dict[str, Any] = {"seed": options.seed, "tile_size": options.tile_size}
     if options.grade:
-        along, *factors = options.grade
-        shared["grading"] = Grading(along, *(_number(text, "--grade") for text in factors), depth=options.grade_depth)
+        start, end = (_number(text, "--grade") for text in options.grade[1:])
+        shared["grading"] = Grading(options.grade[0], start, end, options.grade_depth)
     if options.prefer:
         length = {} if options.prefer_length is None else {"length": options.prefer_length}
         shared["prefer"] = Preference(options.prefer, **length)

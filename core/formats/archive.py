@@ -87,7 +87,8 @@ def blocks_from_arrays(arrays: Arrays) -> list[Block]:
         require(patch.vertices.shape[1:] == patch.faces.shape[1:] == (3,) and within(patch.vertices, 2**21))
         require(patch.between.shape == (len(patch.faces), 2) and within(patch.faces, len(patch.vertices)))
     regions = zip(*(_split(arrays, f"block_{name}") for name in ("kinds", "volumes", "owners")), strict=True)
-    all_ports, blocks = _split(arrays, "block_ports"), []
+    all_ports = _split(arrays, "block_ports")
+    blocks: list[Block] = []
     for row, seals, (kinds, volumes, owners) in zip(
         arrays["block_patches"], arrays["block_seals"], regions, strict=True
     ):

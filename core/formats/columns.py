@@ -74,7 +74,7 @@ def _unnamed(table: Table, notes: list[str]) -> list[str]:
 def spheres_of(table: Table, columns: str | None, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
     """Centres and radii, in the unit of x. Points have radius 0."""
     named = (header for header in table.headers() if {"x", "y"} <= set(map(_role, header)))
-    headings = _from_recipe(table, columns) if columns else next(named, None) or _unnamed(table, notes)
+    headings = _from_recipe(table, columns) if columns else next(named, []) or _unnamed(table, notes)
     roles = [_role(heading) for heading in headings]
     if not {"x", "y"} <= set(roles) or any(role and roles.count(role) > 1 for role in roles):
         raise RecipeError(

@@ -35,4 +35,4 @@ def read_packing(packing: Packing) -> Spheres:
         raise FileError(
             f"{path.with_suffix('.nfo')} is missing, and only it has the box; put it there or set packing.box"
         )
-    return xyzd.parse(data, str(path), info and read_text(info))
+    return xyzd.parse(data, str(path), read_text(info) if info else None)

@@ -8,7 +8,7 @@ Corner c (0 to 2) of face f has the number 8f + c. In `corners`, that entry is i
 4 later is the vertex's next corner, and entry 8f + 3 is 1 once the face is gone.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,6 +28,7 @@ _PATCH = 48.0 * LATTICE**2  # errors are averaged over at most this area, so a f
 _NEXT = 0b001001  # two bits each: the corner after 0, 1 and 2
 
 index = np.uint32
+int64: Any = np.int64
 Vector = tuple[float, float, float]
 
 
@@ -44,7 +45,7 @@ class Work(NamedTuple):
 
 @inline
 def _at(vertices: np.ndarray, vertex: int) -> Vector:
-    return np.float64(vertices[vertex, 0]), np.float64(vertices[vertex, 1]), np.float64(vertices[vertex, 2])
+    return 1.0 * vertices[vertex, 0], 1.0 * vertices[vertex, 1], 1.0 * vertices[vertex, 2]
 
 
 @inline
@@ -90,9 +91,9 @@ def prepare(work: Work, faces: np.ndarray, terms: np.ndarray) -> None:
 @inline
 def _gather(work: Work, vertex: int, count: int) -> int:
     """Append a vertex's live corners to the ring, and unlink the dead ones. A count of RING means too many."""
-    corners, corner, previous = work.corners, np.int64(work.vertices[vertex, HEAD]), NONE
+    corners, corner, previous = work.corners, int64(work.vertices[vertex, HEAD]), NONE
     while corner != NONE and count < RING:
-        following, face = np.int64(corners[index(corner + 4)]), corner & ~7
+        following, face = int64(corners[index(corner + 4)]), corner & ~7
         if corners[index(face + 3)] == 0:
             after, row = _NEXT >> 2 * (corner & 3) & 3, work.ring[index(count)]
             row[0], row[1], row[2] = (

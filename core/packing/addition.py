@@ -127,7 +127,7 @@ def _find(
     """A random admissible class and point, or -1."""
     while state["pooled"] and state["misses"] < state["pooled"] // 32 + 16:
         box = min(_first_above(pool.odds, _random(state) * pool.odds[-1]), len(pool.odds) - 1)
-        point = np.int64(pool.points[boxes.base[box] + int(_random(state) * pool.live[box])])
+        point = pool.points[boxes.base[box] + int(_random(state) * pool.live[box])] + 0
         if _slack(field, point, window) >= 0 and _belongs(
             rules, boxes, box, _position(boxes, box, point, field.step), radius
         ):
@@ -139,7 +139,7 @@ def _find(
     for box in range(len(pool.live)):
         points, kept = pool.points[boxes.base[box] : boxes.base[box] + pool.live[box]], 0
         for entry in points:
-            point = np.int64(entry)
+            point = entry + 0  # in 64 bits, as above, so that each helper is compiled once
             if field.first[point] < field.floor:
                 continue
             points[kept] = point

@@ -10,14 +10,13 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from ..jit import extreme
+from ..jit import extreme, instruction
 
 LANES = 8
 
 
-@intrinsic
+@instruction
 def add_sphere(_: Any, first: Any, second: Any, point: Any, squares: Any, start: Any, across: Any, radius: Any) -> Any:
     """For LANES points from `point` on, with d = sqrt(squares[start:] + across) - radius:
 
@@ -56,7 +55,7 @@ def add_sphere(_: Any, first: Any, second: Any, point: Any, squares: Any, start:
     return signature, generate
 
 
-@intrinsic
+@instruction
 def fetch(_: Any, array: Any, index: Any) -> Any:
     """Start loading ``array[index]`` into the cache. An index past the end does no harm."""
 

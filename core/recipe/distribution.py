@@ -10,7 +10,7 @@ from .settings import Setting, check_all, checked, is_list, known_keys, refuse, 
 
 _KEY = "stages.radius"
 _NEEDS = {"uniform": ("min", "max"), "normal": ("mean", "sd"), "lognormal": ("median", "sigma")}
-RADIUS: dict[str, Any] = {"low": 0.0001, "high": 0.5}
+RADIUS: dict[str, Any] = {"low": 0.0001, "high": 0.5, "is_length": True}
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,9 @@ class Distribution:
 
     distribution: str = setting("choice", "Distribution", "The law that radii follow", "uniform", choices=tuple(_NEEDS))
     mean: float | None = setting("float", "Mean", "The mean radius", applies=("normal",), **RADIUS)
-    sd: float | None = setting("float", "Deviation", "The standard deviation", high=0.5, applies=("normal",))
+    sd: float | None = setting(
+        "float", "Deviation", "The standard deviation", high=0.5, applies=("normal",), is_length=True
+    )
     median: float | None = setting("float", "Median", "The median radius", applies=("lognormal",), **RADIUS)
     sigma: float | None = setting(
         "float", "Spread", "The standard deviation of the radius's logarithm", high=2, applies=("lognormal",)
@@ -72,7 +74,8 @@ def checked_radius(value: Any) -> float | Distribution:
     if isinstance(value, dict):
         table = known_keys(value, settings_of(Distribution), _KEY + ".")
         implied = next((name for name in ("normal", "lognormal") if _NEEDS[name][0] in table), "uniform")
-        return Distribution(**{"distribution": implied} | table)
+        table.setdefault("distribution", implied)
+        return Distribution(**table)
     if is_list(value):
         low, high = checked(_KEY, value, Setting("range", "", "", **RADIUS))
         return Distribution(min=low, max=high)

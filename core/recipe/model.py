@@ -6,7 +6,7 @@ from typing import Any
 from .. import limits
 from ..errors import RecipeError
 from .distribution import RADIUS, Distribution, checked_radius
-from .settings import check_all, refuse, setting
+from .settings import check_all, length, refuse, setting
 
 SETS_2D = ("periodic2d", "C16", "V16", "A16", "C81", "V81")
 SETS_3D = ("periodic3d", "cubes16", "cubes64", "cubes256")
@@ -49,8 +49,7 @@ class Tiles:
         low=3,
         high=limits.RESOLUTION[2],
     )
-    inset: float | None = setting(
-        "float",
+    inset: float | None = length(
         "Inset",
         "Particles this close to a tile's face are shared with its neighbours; wider gives cleaner "
         "seams and more repetition. Left out: chosen from the radii and the structure",
@@ -119,14 +118,14 @@ class Stage:
         "int", "Count", "Stop after this many placements in the whole tile set", low=1, high=limits.PARTICLES
     )
     volume_fraction: float | None = setting(
-        "float", "Volume Fraction", "Stop when all particles so far fill this share of the volume", low=1e-6
+        "float", "Fill Up To", "Stop when all particles so far fill this share of the volume", low=1e-6
     )
-    min_gap: float = setting("float", "Smallest Gap", "No particle is placed closer than this to another", 0.0)
-    max_gap: float | None = setting(
-        "float", "Largest Gap", "Each particle is placed within this gap of its nearest neighbour", high=2
+    min_gap: float = length("Smallest Gap", "No particle is placed closer than this to another", 0.0)
+    max_gap: float | None = length(
+        "Largest Gap", "Each particle is placed within this gap of its nearest neighbour", high=2
     )
-    max_second_gap: float | None = setting(
-        "float", "Largest Second Gap", "Each particle is placed within this gap of two neighbours", high=2
+    max_second_gap: float | None = length(
+        "Second Gap", "Each particle is placed within this gap of two neighbours", high=2
     )
     middle_axis: tuple[float, float] = setting(
         "range",
@@ -234,9 +233,8 @@ class Structure:
         "foam",
         choices=("particles", *_FOAMS),
     )
-    wall: float = setting("float", "Wall", "The thickness of cell walls", 0.02, applies=("closed", "foam"))
-    strut: float = setting(
-        "float",
+    wall: float = length("Wall", "The thickness of cell walls", 0.02, applies=("closed", "foam"))
+    strut: float = length(
         "Strut",
         "The size of struts; they come out about 1.3 times as thick",
         0.03,
@@ -249,10 +247,10 @@ class Structure:
         low=0.001,
         high=0.999,
     )
-    offset: float = setting("float", "Offset", "Grow the solid by this much, or shrink it", 0.0, low=-0.5, high=0.5)
-    coating: float = setting("float", "Coating", "A layer of a second material on the solid", 0.0, high=0.5)
-    bridges: float = setting(
-        "float", "Bridges", "Join particles that are closer than this with a neck", 0.0, applies=("particles",)
+    offset: float = length("Offset", "Grow the solid by this much, or shrink it", 0.0, low=-0.5, high=0.5)
+    coating: float = length("Coating", "A layer of a second material on the solid", 0.0, high=0.5)
+    bridges: float = length(
+        "Bridges", "Join particles that are closer than this with a neck", 0.0, applies=("particles",)
     )
     openness: float = setting(
         "float",
@@ -266,13 +264,13 @@ class Structure:
     )
     node_thickening: float = setting(
         "float",
-        "Node Thickening",
+        "Thick Nodes",
         "Swell struts toward their joints; 1 doubles them there",
         0.0,
         high=4,
         applies=("open", "foam"),
     )
-    hollow: float = setting("float", "Hollow", "Keep only a shell this thick, so that struts are tubes", 0.0, high=0.5)
+    hollow: float = length("Hollow", "Keep only a shell this thick, so that struts are tubes", 0.0, high=0.5)
 
     def __post_init__(self) -> None:
         check_all(self, "structure.")

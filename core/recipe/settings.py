@@ -28,10 +28,16 @@ class Setting:
     """How many numbers a list, or a row, may have."""
     applies: tuple[str, ...] = ()
     """The shapes or structure kinds that use it; empty for all."""
+    is_length: bool = False
+    """Whether it is a length, as a share of the tile's edge."""
 
 
 def setting(kind: Kind, label: str, help: str, default: Any = None, **limits: Any) -> Any:
     return dataclasses.field(default=default, metadata={"setting": Setting(kind, label, help, default, **limits)})
+
+
+def length(label: str, help: str, default: float | None = None, **limits: Any) -> Any:
+    return setting("float", label, help, default, is_length=True, **limits)
 
 
 def settings_of(section: Any) -> dict[str, Setting]:
