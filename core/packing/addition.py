@@ -16,12 +16,14 @@ from .regions import Regions
 
 ROUNDING = 2e-6
 """Room kept on top of `min_gap` for the float32 level set."""
-_RARE = 20_000  # a radius with room at fewer than one in this many pool points counts as not fitting
+_RARE = 5000  # a radius with room at fewer than one in this many pool points counts as not fitting
 
 
 class Rules(NamedTuple):
     radii: np.ndarray
     """Rising quantiles to draw from, or with `in_order` the falling list of radii to place."""
+    smallest: float
+    """The level set serves radii down to this."""
     in_order: bool
     list_step: np.ndarray
     """With `in_order`: how many entries a placement in each class uses up."""
@@ -144,10 +146,12 @@ def _find(
                 continue
             points[kept] = point
             kept += 1
-            roomy += field.first[point] >= window[0]
-            if _slack(field, point, window) >= 0 and _belongs(
+            if field.first[point] < window[0] or not _belongs(
                 rules, boxes, box, _position(boxes, box, point, field.step), radius
             ):
+                continue
+            roomy += 1
+            if _slack(field, point, window) >= 0:
                 total += rules.rates[box]
                 if _random(state) * total <= rules.rates[box]:
                     chosen = (box, point)
@@ -235,7 +239,7 @@ def add(
     state = states[0]
     while state["count"] < len(particles.radius):
         index, radius = state["count"], _next_radius(rules, state)
-        if radius == 0 or earlier + index >= rules.last_count or state["volume"] >= rules.last_volume:
+        if radius < rules.smallest or earlier + index >= rules.last_count or state["volume"] >= rules.last_volume:
             state["ended"] = 1
             return
         # The first particle has no neighbour to stay near. The second has one, and must let a third touch both.
@@ -245,7 +249,7 @@ def add(
         window = (radius + rules.min_gap + ROUNDING, radius + gaps[0], radius + gaps[1])
         box, point = _find(rules, boxes, field, pool, state, radius, window)
         if box < 0:
-            if not rules.in_order and radius <= rules.radii[0]:
+            if not rules.in_order and radius <= rules.smallest:
                 state["ended"] = 1
                 return
             continue

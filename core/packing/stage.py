@@ -18,6 +18,7 @@ from .regions import regions
 
 SATURATION = {2: 0.547, 3: 0.384}
 """The share of space that equal discs and spheres fill when no more fit."""
+_BAND = 0.8
 _QUANTILES = 1025
 _PLACEMENTS_A_CALL = 256
 
@@ -50,6 +51,7 @@ def _rules(packed: Packed, stage: Stage, own_shapes: range, listed: np.ndarray |
     until_full = listed is None and stage.count is None and stage.volume_fraction is None
     return addition.Rules(
         radii=radii,
+        smallest=float(radii.min()),
         in_order=listed is not None,
         list_step=np.ones_like(tileset.shares) if stage.count else tileset.shares * len(tileset),
         min_gap=stage.min_gap + patch.ERROR * max(patched),
@@ -76,9 +78,30 @@ def run_stage(
     progress: Callable[[float], None],
     listed: np.ndarray | None = None,
 ) -> Packed:
-    """`packed` with this stage's particles added. `listed` replaces its radius by radii to place in order."""
+    """`packed` with this stage's particles added. `listed` replaces its radius by falling radii to place in order."""
     rules = _rules(packed, stage, own_shapes, listed)
-    smallest, largest, step = float(rules.radii.min()), float(rules.radii.max()), packed.grid.step
+    state = np.zeros(1, addition.STATE)
+    state["random"], state["ceiling"] = seed, np.inf
+    if listed is None:
+        return _run(packed, stage, rules, state, float(rules.radii[-1]), progress)
+    # A band of sizes at a time: a pool of centres for the smallest would be mostly misses for the largest.
+    while (cursor := int(state["cursor"][0])) < len(listed) and packed.particle_fraction < rules.last_volume:
+        band = rules._replace(smallest=max(_BAND * float(listed[cursor]), rules.smallest))
+        packed = _run(packed, stage, band, state, float(listed[cursor]), lambda _: progress(cursor / len(listed)))
+        if int(state["cursor"][0]) == cursor:
+            break
+    return packed
+
+
+def _run(
+    packed: Packed,
+    stage: Stage,
+    rules: addition.Rules,
+    state: np.ndarray,
+    largest: float,
+    progress: Callable[[float], None],
+) -> Packed:
+    smallest, step = rules.smallest, packed.grid.step
     boxes = regions(packed.tileset, int(packed.grid.cells[0]), smallest + packed.inset, largest + packed.inset)
     points, needs_second = int(boxes.base[-1]), stage.max_second_gap is not None
     job = f"packing on {points:,} grid points"
@@ -89,7 +112,7 @@ def run_stage(
     dimension = rules.dimension
     room = ball_volume(dimension) * float(np.mean((rules.radii + stage.min_gap / 2) ** dimension))
     expected = points * step**dimension * min(SATURATION[dimension], stage.volume_fraction or 1) / room
-    expected = min(expected, stage.count or np.inf) if listed is None else len(listed)
+    expected = min(expected, stage.count or np.inf) if not rules.in_order else len(rules.radii)
     check_count(expected, "raise the radius, or set stages.count")
 
     field = LevelSet(
@@ -109,9 +132,7 @@ def run_stage(
 
     live = np.diff(boxes.base)
     pool = addition.Pool(np.arange(points, dtype=np.int32), live, np.cumsum(live * rules.rates))
-    state = np.zeros(1, addition.STATE)
-    state["random"], state["pooled"], state["ceiling"] = seed, points, np.inf
-    state["volume"] = packed.particle_fraction
+    state["pooled"], state["volume"], state["misses"], state["ended"] = points, packed.particle_fraction, 0, 0
     parts, placed = [packed.particles], 0
     while not state["ended"][0]:
         progress(min(placed / max(expected, 1), 0.99))
