@@ -6,6 +6,7 @@ test       ruff, mypy and pytest, with the add-on on Blender 4.5 and the newest 
 build      this platform's extension zip in dist/; --all for every platform and Python
 gallery    the pictures of the docs; --window RUNNER adds the screenshot
 reproduce  the paper's results and their figures
+reference  the tables of keys and options in the docs
 bench      time Wang Foam beside its peers
 """
 
@@ -61,6 +62,7 @@ def main() -> None:
         "build": build,
         "gallery": gallery,
         "reproduce": lambda options: run(environments.development("bench"), "-m", "tools.reproduce", *options.rest),
+        "reference": lambda _: run(environments.development(), "-m", "tools.reference"),
         "bench": bench,
     }
     parser.add_argument("command", choices=commands)

@@ -16,7 +16,7 @@ _PRESETS = {
     "polyurethane": ("polymer",),
     "aluminium": ("metal",),
     "concrete": ("clay",),
-    "sintered": ("metal",),
+    "sintered": ("metal", "cuts"),
     "paper-2d": ("clay", "cuts"),
 }
 _MORPHS: dict[str, tuple[str, dict[str, float]]] = {
@@ -29,8 +29,8 @@ _MORPHS: dict[str, tuple[str, dict[str, float]]] = {
     "foam": ("foam", {}),
     "solid_fraction": ("foam", {"solid_fraction": 0.5}),
     "open": ("open", {}),
-    "concavity": ("open", {"concavity": 0.8}),
-    "node_thickening": ("open", {"node_thickening": 1.2}),
+    "concavity": ("open", {"concavity": 0.5}),
+    "node_thickening": ("open", {"node_thickening": 0.6}),
     "hollow": ("open", {"hollow": 0.02, "strut": 0.08}),
 }
 
@@ -68,7 +68,7 @@ def figures(bpy: Any) -> Iterator[str]:
     yield "Cutaway, Cut Faces"
     settings.structure.kind, settings.sample.tiles = "open", (2, 1, 1)
     bpy.ops.wangfoam.generate()
-    _show(bpy, "sample", "cuts", "ceramic", "particles")
+    _show(bpy, "sample", "cuts", "clay", "particles")
     yield "Particles"
 
 
@@ -76,7 +76,7 @@ def morphing(bpy: Any) -> Iterator[str]:
     for caption, (kind, changes) in _MORPHS.items():
         settings = empty_scene(bpy)
         bpy.ops.wangfoam.preset(name="draft")
-        settings.tiles.set, settings.tiles.resolution, settings.sample.tiles = "periodic3d", 121, (1, 1, 1)
+        settings.tiles.set, settings.tiles.resolution, settings.sample.tiles = "periodic3d", 161, (1, 1, 1)
         settings.stages[0].radius, settings.stages[0].min_gap, settings.structure.wall = 0.19, 0.03, 0.02
         settings.structure.kind, settings.structure.use_solid_fraction = kind, "solid_fraction" in changes
         for key, value in changes.items():
@@ -89,7 +89,7 @@ def morphing(bpy: Any) -> Iterator[str]:
 def filling(bpy: Any) -> Iterator[str]:
     settings = empty_scene(bpy)
     bpy.ops.wangfoam.preset(name="polyurethane")
-    bpy.ops.mesh.primitive_monkey_add(size=0.05)
+    bpy.ops.mesh.primitive_monkey_add(size=0.1)
     bpy.context.object.modifiers.new("Smooth", "SUBSURF").levels = 2
     bpy.ops.wangfoam.fill()
     _show(bpy, "polymer")
@@ -101,7 +101,7 @@ def filling(bpy: Any) -> Iterator[str]:
     yield "With a skin, cut away"
     sample = settings.sample
     sample.shape, sample.tiles, sample.use_grading, sample.grading.along = "box", (3, 1, 1), True, "x"
-    sample.grading.start, sample.grading.end = 0.7, 2.6
+    sample.grading.start, sample.grading.end = 1, 3
     _show(bpy, "sample")
     bpy.ops.wangfoam.assemble()
     yield "Graded along x"

@@ -53,7 +53,8 @@ def _instancer(root: Any, arrangement: Arrangement, origin: np.ndarray, edges: n
 
 def _label(root: Any, text: str, location: np.ndarray, size: float) -> Any:
     curve = bpy.data.curves.new("Foam Label", "FONT")
-    curve.body, curve.size, curve.align_x, curve.align_y = text, 0.2, "CENTER", "TOP"
+    curve.body, curve.size, curve.align_x, curve.align_y = text, 0.19, "CENTER", "TOP"
+    curve.offset, curve.space_word = 0.002, 0.7
     curve[TAG] = "label"
     curve.materials.append(materials.named("label"))
     return _child(root, text.partition("\n")[0] + " Label", curve, location, (size,) * 3)

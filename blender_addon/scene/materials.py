@@ -28,16 +28,16 @@ PALETTE = (
 )
 _LOOKS = {  # colour, metallic, roughness
     "clay": ("CDB9A3", 0.0, 0.8),
-    "metal": ("D5D8DD", 1.0, 0.42),
-    "polymer": ("F0C24B", 0.0, 0.38),
-    "ceramic": ("F2F0EA", 0.0, 0.15),
+    "metal": ("C3C7CE", 1.0, 0.5),
+    "polymer": ("E6B84A", 0.0, 0.38),
+    "ceramic": ("E8E5DE", 0.0, 0.15),
     "cut": ("0072B2", 0.0, 0.6),
     "core": ("555B63", 0.0, 0.7),
     "particle": ("D55E00", 0.0, 0.45),
     "label": ("111111", 0.0, 1.0),
     "ground": ("E4E4E4", 0.0, 0.9),
 }
-_CODE_OPACITY = 0.5
+_CODE_OPACITY = 0.36
 
 
 def _make(key: str, colour: str, metallic: float, roughness: float, alpha: float = 1.0) -> Any:

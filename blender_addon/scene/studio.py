@@ -85,7 +85,7 @@ def fit(context: Any, root: Any) -> None:
     span = float(np.linalg.norm(np.ptp(corners, axis=0)))
     if camera:
         flat = facts["dimension"] == 2
-        toward = (0, -0.25, 1) if flat else (0.12, -0.6, 1) if facts["view"] == "sheet" else (0.8, -1, 0.68)
+        toward = (0, -0.25, 1) if flat else (0, -0.35, 1) if facts["view"] == "sheet" else (0.8, -1, 0.68)
         width, height = scene.render.resolution_x, scene.render.resolution_y
         slope = _MARGIN * _SENSOR / 2 / _LENS / max(width, height)
         position, rotation = frame_points(corners, np.array(toward), (slope * width, slope * height))

@@ -15,8 +15,8 @@ from .normals import corner_normals, vertex_normals
 
 VIEWS = ("sample", "cutaway", "exploded", "sheet")
 
-_SPREAD = 1.35
-_SHEET_PITCH = np.array([1.45, 1.8, 1])
+_SPREAD = 1.6
+_SHEET_PITCH = np.array([1.6, 2.0, 1])
 _LIFT = 0.002  # keeps a layer that is drawn on a face from flickering through it
 
 
@@ -79,7 +79,7 @@ class Arranger:
         self._stock = sample._is_plain or view == "sheet"
         if view == "sheet":
             count = len(sample.design.codes)
-            columns = math.ceil(math.sqrt(count))
+            columns = min(math.ceil(math.sqrt(2 * count)), count)
             numbers = np.arange(columns * math.ceil(count / columns)).reshape(-1, columns)[::-1].T[..., None]
             self._tiling, self._present = numbers.clip(0, count - 1), numbers < count
             self._layouts["body"] = Layout(sample.design._blocks(), self._tiling)

@@ -32,7 +32,7 @@ def _last_step(text: str, name: str) -> tuple[dict[str, tuple[list[str], str, in
 
 
 def parse(text: str, name: str, columns: str | None) -> Spheres:
-    items, steps = _last_step(text, name)
+    items, steps = _last_step(text.replace("\xa0", " "), name)
     notes = [f"the dump has {steps} time steps; the last was read"] if steps > 1 else []
     flags, body, line = items["BOX BOUNDS"]
     bounds = read_table(body, name, line).values
@@ -58,6 +58,8 @@ def parse(text: str, name: str, columns: str | None) -> Spheres:
                 values[:, column] = bounds[axis, 0] + values[:, column] * (bounds[axis, 1] - bounds[axis, 0])
     kept = " ".join(role if columns or role in ("x", "y", "z", "radius", "diameter") else "id" for role in roles)
     centres, radii = spheres_of(dataclasses.replace(table, values=values), kept, notes)
+    if not all(re.fullmatch("[pfsm]{2}|xy|xz|yz", flag) for flag in flags):
+        raise FileError(f"{name}, line {items['BOX BOUNDS'][2] - 1}: the boundary flags must be like pp or ff")
     periodic = tuple(flag == "pp" for flag in flags[-3:]) if len(flags) >= 3 else None
     dimension = centres.shape[1]
     return Spheres(name, centres, radii, np.array(bounds[:dimension, :2]), periodic and periodic[:dimension], notes)

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..errors import FileError
 
-_COMMENT = re.compile(r"\s*[\"']?(#|//|%|!)")
+_COMMENT = re.compile(r"\s*[\"']?(#(?![A-Z/0]+[!?]|N/A|###+[,;\t])|//|%|!)")  # but not a spreadsheet's #DIV/0!
+_REMARK = re.compile(r"[ \t]#(?![A-Z/0]+[!?]|N/A)")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?|[-+]?(nan|inf|infinity)", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _BRACKETED = re.compile(r"\s*[(\[]([^()\[\]]*)[)\]]")
@@ -38,6 +39,9 @@ class Table:
                 if len(cells := _cells(joined, separator)) == width:
                     found.append(cells)
                     break
+        # Units may stand in a row of their own under the names.
+        if len(found) > 1 and any(split_unit(cell)[0] == "" or cell in ("%", "-") for cell in found[0]):
+            found[:2] = [[f"{name} ({unit.strip('()[]')})" for unit, name in zip(*found[:2], strict=True)]]
         return found
 
     def where(self, row: int) -> str:
@@ -90,9 +94,9 @@ def _check_decimal_marks(rows: list[list[str]], numbers: list[int], name: str) -
     commas = [
         (cell, n) for row, n in zip(rows, numbers, strict=True) for cell in row if "," in cell and _is_number(cell)
     ]
-    points = any("." in cell and _is_number(cell) for row in rows for cell in row) if commas else False
-    if commas and (points or all(_GROUPED.fullmatch(_bare(cell)) for cell, _ in commas)):
-        cell, line = commas[0]
+    doubtful = [(cell, line) for cell, line in commas if _GROUPED.fullmatch(_bare(cell))]
+    if doubtful and (len(doubtful) == len(commas) or any("." in cell for row in rows for cell in row)):
+        cell, line = doubtful[0]
         raise FileError(
             f"{name}, line {line}: the comma in {cell} could mark decimals or thousands; "
             "save the file with decimal points and no thousands separators"
@@ -123,7 +127,7 @@ def read_table(text: str, name: str, first_line: int = 1) -> Table:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_MARKS)
     lines = [(n, line) for n, line in enumerate(text.split("\n"), first_line) if line.strip(' \t,;|"')]
-    content = [(n, line.partition(" #")[0].partition("\t#")[0]) for n, line in lines if not _COMMENT.match(line)]
+    content = [(n, _REMARK.split(line)[0] if "#" in line else line) for n, line in lines if not _COMMENT.match(line)]
     separator = _separator([line for _, line in content[len(content) // 2 :][:40]])
     rows, numbers = [_cells(line, separator) for _, line in content], [n for n, _ in content]
     start = next((index for index, row in enumerate(rows) if _is_row(row)), None)

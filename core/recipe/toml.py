@@ -44,7 +44,9 @@ def from_toml(text: str, folder: Path | None = None, name: str = "the recipe") -
 
 def load_recipe(path: PathLike) -> Recipe:
     """Read a TOML recipe. Paths in it are relative to its file."""
-    return from_toml(read_text(path), Path(path).absolute().parent, str(path))
+    if not (text := read_text(path)).strip():
+        raise RecipeError(f"{path} is empty; start from a preset, which `wangfoam presets draft` prints")
+    return from_toml(text, Path(path).absolute().parent, str(path))
 
 
 def parse_change(text: str) -> tuple[str, Any]:

@@ -91,6 +91,7 @@ def test_ambiguous_columns_are_asked_for():
     [
         (TABLE.replace("0.125", "O.125"), "line 3: 'O.125' is not a number"),
         (TABLE.replace("2.25", "?"), "line 2: '?' is not a number"),
+        (TABLE.replace("4.0", "#DIV/0!"), "line 3: '#DIV/0!' is not a number"),
         (TABLE.replace("0.125,", ""), "line 3: 3 values"),
         (TABLE.replace("0.125", ""), "line 3: column 2 is empty"),
         (TABLE.replace("0.75", "-0.75"), "line 3: the radius is -0.75"),
@@ -156,6 +157,7 @@ def test_another_packing_is_one_block(columns, tmp_path):
     [
         "size,passing\n4.5,1\n3,0.7\n2,0.205\n1.5,0\n",
         "sieve (um),cumulative retained %\n1500,100\n2000,79.5\n3000,30\n4500,0\n",
+        "size,passing\num,%\n1500,0\n2000,20.5\n3000,70\n4500,100\n",
         "mass share,radius mm\n0%,0.75\n20.5%,1\n70%,1.5\n100%,2.25\n",
     ],
 )

@@ -1,0 +1,23 @@
+import re
+
+from tools.environments import ROOT
+from tools.reference import PAGES, refreshed
+from wangfoam.recipe import from_toml
+
+DOCS = {path: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}
+
+
+def test_reference_tables_are_current():
+    for path in PAGES:
+        assert refreshed(DOCS[path]) == DOCS[path], "run `python3 dev.py reference`"
+
+
+def test_links_and_pictures_exist():
+    links = [path.parent / link for path, text in DOCS.items() for link in re.findall(r"\]\(([\w./-]+)[#)]", text)]
+    assert len(links) > 20
+    assert [link for link in links if not link.exists()] == []
+
+
+def test_recipes_in_the_docs_are_valid():
+    blocks = [block for text in DOCS.values() for block in re.findall(r"```toml\n(.*?)```", text, re.DOTALL)]
+    assert len([from_toml(block) for block in blocks]) > 3
