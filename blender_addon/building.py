@@ -8,6 +8,7 @@ from typing import Any
 
 import bpy
 import numpy as np
+from mathutils import Matrix
 
 from wangfoam.design import Design
 from wangfoam.display import stored
@@ -86,7 +87,6 @@ def _describe(root: Any, sample: Sample, view: str, bounds: np.ndarray, is_new: 
         view=view,
         bounds=bounds.tolist(),
         dimension=design.dimension,
-        tile_size=sample._frame.tile_size.tolist(),
         size=sample.size,
         triangles=sample._layout().triangle_count(),
         notes=design.notes + sample.notes,
@@ -98,7 +98,7 @@ def _describe(root: Any, sample: Sample, view: str, bounds: np.ndarray, is_new: 
     root.empty_display_size = float(np.ptp(bounds, axis=0).max()) / 4
 
 
-def build(context: Any, content: Content, repaint: bool = False) -> Generator[float, None, None]:
+def build(context: Any, content: Content) -> Generator[float, None, None]:
     """Make the current foam, or a new one, show `content`. Yields the share that is done.
 
     Until the last step the scene is untouched, and closing the generator removes the meshes made so far.
@@ -111,7 +111,7 @@ def build(context: Any, content: Content, repaint: bool = False) -> Generator[fl
     arranger = Arranger(sample, figure.view, particles, figure.codes)
     arrangement = arranger.arrangement()
     is_new = root is None or foam.stored(root, "sample") != content.sample
-    same_design = root is not None and foam.stored(root, "design") == content.design
+    same_design = root is not None and foam.stored(root, "design") == content.design and library.is_private(root)
     keeps_meshes = same_design and (not is_new or (sample._is_plain and foam.facts(root).get("plain")))
     have = library.meshes(root) if keeps_meshes else {}
     missing = {name: piece for name, piece in arrangement.pieces.items() if name not in have}
@@ -129,17 +129,20 @@ def build(context: Any, content: Content, repaint: bool = False) -> Generator[fl
 
     root = root or foam.create(context)
     old, shown = list(library.meshes(root).values()), {child.data for child in foam.own_objects(root)}
-    kept = {} if repaint else library.users_materials(old, shown)
+    kept = library.users_materials(old, shown)
+    if sample._part is not None and not foam.facts(root).get("filled"):
+        foam.move_root(root, Matrix.Identity(4))
+    elif max(abs(factor - 1) for factor in foam.extra_scale(root, in_world=False)) > 1e-4:
+        # The user has applied a scale to the tiles, which are about to go: the empty takes it over.
+        foam.move_root(root, foam.world_matrix(root) @ Matrix.Diagonal((*foam.extra_scale(root, in_world=False), 1)))
     kept_on_objects = instances.clear(root)
     if not keeps_meshes:
         library.discard(library.detach(root))
     library.add(root, made)
-    library.paint(root, figure, kept, None if repaint else set(made.values()))
-    if sample._part is not None and not foam.facts(root).get("filled"):
-        root.matrix_world.identity()
+    library.paint(root, figure, kept, set(made.values()))
     unit = foam.millimetres_per_unit(context.scene)
     origin, edges = sample._frame.origin / unit, sample._frame.tile_size / unit
-    instances.show(root, arrangement, origin, edges, {} if repaint else kept_on_objects)
+    instances.show(root, arrangement, origin, edges, kept_on_objects)
     materials.remove_unused()
     for name in ("design", "sample", "particles"):
         if foam.stored(root, name) != getattr(content, name):
@@ -148,10 +151,28 @@ def build(context: Any, content: Content, repaint: bool = False) -> Generator[fl
     if sample._part is not None and figure.view in ("sample", "cutaway"):
         bounds = np.array([sample._part.vertices.min(axis=0), sample._part.vertices.max(axis=0)]) / unit
     _describe(root, sample, figure.view, bounds, is_new)
+    foam.note(root, unit=unit, edges=edges.tolist())
     choose(context, root)
     remember_settings(context)
     if before not in (None, figure.view):
         studio.fit(context, root)
+
+
+def paints_in_place(root: Any) -> bool:
+    """Whether the foam shows its own library's meshes, as a duplicated one does not."""
+    own = set(library.meshes(root).values())
+    return library.is_private(root) and all(
+        c.data in own for c in foam.own_objects(root) if f"{foam.TAG}_role" in c.data
+    )
+
+
+def repaint(context: Any, clicked: str) -> None:
+    root = foam.current(context)
+    library.paint(root, context.scene.wangfoam.figure, {}, set(), clicked)
+    for slot in (slot for child in foam.own_objects(root) for slot in child.material_slots if clicked == "look"):
+        slot.link = "DATA"
+    materials.remove_unused()
+    remember_settings(context)
 
 
 def remember_settings(context: Any) -> None:

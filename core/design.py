@@ -56,8 +56,8 @@ class Design:
             and thickness > cell_size / 4
         ):
             notes.append(
-                f"this packing's cells are only {cell_size:.2g} of the tile across, so {key} = {thickness:g} fills much of "
-                f"them; try {cell_size / 8:.2g}, with a resolution of {resolution_for(cell_size / 8)}"
+                f"this packing's cells are only {cell_size:.2g} of the tile across, so {key} = {thickness:g} fills "
+                f"much of them; try {cell_size / 8:.2g}, with a resolution of {resolution_for(cell_size / 8)}"
             )
         if (flipped := findings.seam_correction.get("flipped", 0)) > _LARGE_CORRECTION:
             notes.append(

@@ -168,6 +168,8 @@ def prepare(sample: Sample, path: PathLike, options: Options) -> tuple[int, int]
     """Refuse an export that cannot be done, before its work. Returns its `estimate`."""
     check_writable(path)
     checked_material(sample, options.material)
+    if options.section and (format_of(path).unit != "pixel" or sample.design.dimension == 2):
+        raise WangFoamError("a section is only for a .png or .svg of a 3D design; leave it out")
     if format_of(path).unit == "triangle":
         check_precision(sample._frame)
     with announce_compilation(options.progress):

@@ -19,9 +19,8 @@ from .formats.meshes import read_part
 from .formats.packings import info_file, read_packing
 from .formats.size_tables import read_size_table
 from .jit import announce_compilation
-from .meshing.block import VOID
+from .meshing.block import BUBBLE, VOID
 from .meshing.fraction import probe, solve_fraction
-from .meshing.solid import BUBBLE
 from .packing import Packed
 from .packing.imported import as_tile
 from .packing.stages import pack
@@ -67,7 +66,8 @@ def _check_structure(has_solid: bool, has_void: bool, recipe: Recipe) -> None:
         )
     if not has_void:
         raise RecipeError(
-            f"this recipe gives only solid; lower structure.{key} or the coating, or use larger particles",
+            f"this recipe gives only solid; lower structure.{key} or the coating, "
+            "raise tiles.resolution, or use larger particles",
             f"structure.{key}",
         )
 

@@ -13,17 +13,18 @@ from .rasters import tile_voxels
 from .recipe.settings import number
 from .sample import FRACTION_TOLERANCE, Sample
 from .shapes.particles import ball_volume
+from .wording import figure
 from .work import Progress, in_parallel
 
 _S2_VOXELS = 2**24
 _S2_TILES = {2: 20, 3: 6}
 
 
-def _thickness_report(sample: Sample) -> dict[str, float | None]:
+def _thickness_report(sample: Sample, material: str) -> dict[str, float | None]:
     """The median, and what all but the thinnest twentieth reach. A graded sample is measured at both ends."""
     grading, found = sample._grading, {}
     scales = sorted({grading.start, grading.end}) if grading else [1.0]
-    measured = [thicknesses(sample.design._fields, sample._frame.spacing, scale) for scale in scales]
+    measured = [thicknesses(sample.design._fields, sample._frame.spacing, scale, material) for scale in scales]
     for name in ("wall", "strut"):
         ends = [values[name] for values in measured if name in values]
         found[f"{name}_mm"] = float(np.mean([np.median(values) for values in ends])) if ends else None
@@ -46,8 +47,8 @@ def _warnings(sample: Sample, report: dict[str, Any], nozzle: float, material: s
             sample._skin > 0
         )
         warnings.append(
-            f"sealed voids ({report['sealed_voids']:,}, with {report['sealed_void_volume_mm3']:.4g} mm3) would trap "
-            "resin or powder" + (f"; {' and '.join(cures)}" if cures else "")
+            f"sealed voids ({report['sealed_voids']:,}, with {figure(report['sealed_void_volume_mm3'])} mm3) would "
+            "trap resin or powder" + (f"; {' and '.join(cures)}" if cures else "")
         )
     if report["pieces"] > 1:
         warnings.append(f"the solid is in {report['pieces']:,} separate pieces")
@@ -69,9 +70,11 @@ def print_report(sample: Sample, nozzle: float, material: str, keep_crumbs: bool
         solid = sample._solid(material, keep_crumbs, progress)
         progress("Measuring", 0)
         inner_area, cut_area, triangles = solid.areas()
-        thickness = _thickness_report(sample)
+        thickness = _thickness_report(sample, material)
     scan = None if sample._part is None else sample._shaping.scan
     whole = scan.volume if scan else float(sample._frame.size.prod())
+    if solid.volume > 0.999 * whole:  # a skin has filled the part
+        thickness = dict.fromkeys(thickness)
     report = {
         "tiles": list(sample.indices.shape),
         "size_mm": list(sample.size),

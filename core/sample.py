@@ -148,7 +148,7 @@ class Sample:
     def _solid(self, material: str = "all", keep_crumbs: bool = False, progress: Progress = silent) -> "Solid":
         from .meshing.solid import Solid
 
-        drop = not keep_crumbs and material == "all" and self.design.recipe.structure.kind != "particles"
+        drop = not keep_crumbs and self.design.recipe.structure.kind != "particles"
         if (material, drop) not in self._solids:
             self._solids[material, drop] = Solid(self._layout(material, progress), self._frame, drop)
         return self._solids[material, drop]
@@ -183,10 +183,11 @@ def _tiling(design: "Design", shape: tuple[int, ...], seed: int, prefer: Prefere
         )
     limits.require_memory((250 if prefer else 30) * count, f"a tiling of {count:,.0f} tiles", "use fewer tiles")
     codes, rng = design.codes, np.random.default_rng(number("seed", seed, 0, 2**63 - 1, whole=True))
-    if design.recipe.packing and (~design._contents.packed.tileset.repeats & (np.array(shape) > 1)).any():
+    stuck = np.flatnonzero(~design._contents.packed.tileset.repeats & (np.array(shape) > 1))
+    if design.recipe.packing and len(stuck):
         raise TilingError(
-            "this packing is not periodic, so it is one block and cannot repeat; use one tile along those "
-            "axes, or set packing.periodic = true if its box does wrap around"
+            f"this packing is not periodic along {' and '.join('xyz'[axis] for axis in stuck)}, so it is one block "
+            "there and cannot repeat; use one tile, as large as you need, or set packing.periodic if its box wraps"
         )
     if prefer:
         fractions = design._tile_fractions()
@@ -211,10 +212,23 @@ def _sample(
     part: Part | None = None,
     skin: float = 0.0,
 ) -> Sample:
+    for name, value, kind in (("prefer", prefer, Preference), ("grading", grading, Grading)):
+        if not isinstance(value, kind | None):
+            refuse(name, value, f"is of the wrong type; give a wangfoam.{kind.__name__}")
     if grading and design.recipe.structure.kind == "particles":
         raise WangFoamError('grading scales walls and struts, and kind = "particles" has none; leave it out')
     if grading and grading.along == "z" and design.dimension == 2:
         raise WangFoamError("a 2D design cannot be graded along z; give x, y or depth")
+    count = float(frame.tiles.prod(dtype=float))
+    cut = 0.0 if part is None else part.area(frame.tile_size)
+    if (shaped := count if grading and grading.along == "depth" else min(cut, count)) > limits.TILES_SHAPED:
+        raise LimitError(
+            f"a sample of {' x '.join(f'{length:.4g}' for length in frame.size)} mm needs about {shaped:,.0f} tiles of "
+            f"{frame.tile_size.max():.3g} mm meshed one by one, over the limit of {limits.TILES_SHAPED:,}; "
+            "make it smaller, check its unit, or use larger tiles"
+        )
+    if part is not None:
+        check_precision(frame)
     shape = tuple(frame.tiles[: design.dimension].tolist())
     tiling = _tiling(design, shape, seed, prefer, aim=part is None and grading is None)
     return Sample(design, tiling.reshape(frame.tiles), frame, part, skin, grading, prefer is not None)
@@ -224,7 +238,7 @@ def box_sample(
     design: "Design", tiles: Any, seed: int, tile_size: Any, prefer: Preference | None, grading: Grading | None
 ) -> Sample:
     counts = [1] * design.dimension if tiles is None else list(tiles) if is_list(tiles) else [tiles]
-    counts = [number("tiles", count, 1, 10**12, whole=True) for count in counts]
+    counts = [number("tiles", count, 1, limits.TILES_ALONG_AXIS, whole=True) for count in counts]
     if len(counts) != design.dimension and counts[design.dimension :] != [1]:
         refuse("tiles", counts, f"does not suit a {design.dimension}D design; give {design.dimension} counts")
     cells = design._contents.packed.grid.cells
@@ -244,13 +258,14 @@ def filled_sample(
     from .formats.meshes import read_part
 
     if design.dimension == 2:
-        raise WangFoamError("a 2D design cannot fill a part; generate one with a 3D tile set")
+        raise WangFoamError("a 2D design cannot fill a part; make a box of it, or choose a 3D tile set")
     skin, edges = number("skin", skin, 0, 10**6), tile_edges(design, tile_size)
+    if not isinstance(source, str | os.PathLike) and not (is_list(source) and len(source) == 2):
+        refuse("part", source, "is not a mesh; give a file's path, or vertices and triangles")
     part = read_part(source) if isinstance(source, str | os.PathLike) else repaired(*source)
     low, high = part.vertices.min(axis=0), part.vertices.max(axis=0)
     tiles = np.clip(np.ceil((high - low) / edges - 1e-6), 1, 1e12).astype(np.int64)
     frame = Frame(tiles, design._contents.packed.grid.cells, edges, (low + high - tiles * edges) / 2)
-    check_precision(frame)
     return _sample(
         design, frame, seed, prefer, grading, part, min(skin, float((high - low).min()) / 2 + edges.max() / 20)
     )

@@ -6,7 +6,7 @@ from typing import Any
 from .limits import format_bytes
 
 
-def _figure(value: float) -> str:
+def figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"
 
 
@@ -15,13 +15,13 @@ def report_rows(report: Mapping[str, Any]) -> list[tuple[str, str]]:
     rows = [
         ("Size", " x ".join(f"{length:.5g}" for length in report["size_mm"]) + " mm"),
         ("Solid fraction", f"{report['solid_fraction']:.3f}"),
-        ("Volume", f"{_figure(report['volume_mm3'])} mm3"),
-        ("Surface area", f"{_figure(report['surface_area_mm2'])} mm2"),
+        ("Volume", f"{figure(report['volume_mm3'])} mm3"),
+        ("Surface area", f"{figure(report['surface_area_mm2'])} mm2"),
     ]
     for name in ("wall", "strut"):
         if report[f"{name}_mm"] is not None:
             rows.append((name.title(), f"{report[f'{name}_mm']:.3g} mm, from {report[f'thinnest_{name}_mm']:.3g}"))
-    voids = f", {_figure(report['sealed_void_volume_mm3'])} mm3" if report["sealed_voids"] else ""
+    voids = f", {figure(report['sealed_void_volume_mm3'])} mm3" if report["sealed_voids"] else ""
     rows += [
         ("Pieces", f"{report['pieces']:,}"),
         ("Crumbs dropped", f"{report['crumbs_dropped']:,}"),
@@ -34,7 +34,7 @@ def report_rows(report: Mapping[str, Any]) -> list[tuple[str, str]]:
     seams = report["seam_correction"]
     rows += [
         ("Particle fraction", f"{report['particle_fraction']:.3f}"),
-        ("Particles a tile", _figure(report["particles_per_tile"])),
+        ("Particles a tile", figure(report["particles_per_tile"])),
         ("Seam correction", f"{seams['flipped']:.2%} of samples"),
     ]
     if report["cell_size_mm"] is not None:

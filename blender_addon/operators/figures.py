@@ -28,7 +28,7 @@ class WANGFOAM_OT_figure(Stepped):
         return next(item[2] for item in _KINDS if item[0] == properties.kind)
 
     def steps(self, context: Any, job: Job) -> Steps:
-        from ..building import Content
+        from ..building import Content, paints_in_place, repaint
 
         content, kind = Content.of(foam.current(context)), self.kind
         key = "look" if kind in (item[0] for item in LOOKS) else "view" if kind in (item[0] for item in VIEWS) else kind
@@ -39,7 +39,11 @@ class WANGFOAM_OT_figure(Stepped):
             content = dataclasses.replace(content, particles=(job.folder / "particles").read_bytes())
         setattr(context.scene.wangfoam.figure, key, not before if key == kind else kind)
         try:
-            yield from self.show(job, content, repaint=key in ("look", "tiles", "cuts"))
+            is_paint = key in ("look", "tiles", "cuts")
+            if not (is_paint and paints_in_place(foam.current(context))):
+                yield from self.show(job, content)
+            if is_paint:
+                repaint(context, key)
         except (GeneratorExit, WangFoamError):
             setattr(context.scene.wangfoam.figure, key, before)
             raise

@@ -6,6 +6,7 @@ from typing import Any
 import bpy
 from bpy import props
 from bpy_extras.io_utils import ImportHelper
+from mathutils import Matrix, Vector
 
 from wangfoam.errors import WangFoamError
 from wangfoam.files import atomic_write
@@ -37,8 +38,6 @@ def hand_over(root: Any, job: Job, *names: str) -> None:
 
 def _look_at(context: Any, root: Any) -> None:
     """Select a new foam and turn the viewports to it: at true size it is a speck in a scene of metres."""
-    from mathutils import Vector
-
     for other in context.selected_objects:
         other.select_set(False)
     context.view_layer.update()
@@ -151,11 +150,15 @@ class WANGFOAM_OT_fill(Building):
             sample.part = active
         if sample.part is None:
             raise WangFoamError("select the object to fill")
-        sample.shape = "part"
+        before, sample.shape = sample.shape, "part"
         root = foam.current(context)
         is_ready = root and not recipes.is_outdated(context.scene.wangfoam, root)
-        yield from self.assemble(context, job) if is_ready else self.generate(context, job)
-        foam.current(context).matrix_world.identity()
+        try:
+            yield from self.assemble(context, job) if is_ready else self.generate(context, job)
+        except (GeneratorExit, WangFoamError):
+            context.scene.wangfoam.sample.shape = before
+            raise
+        foam.move_root(foam.current(context), Matrix.Identity(4))
         self.report({"INFO"}, "Filled. Hide the part to see its foam")
 
 

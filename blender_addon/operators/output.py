@@ -35,7 +35,7 @@ _FORMATS = (
 def _measuring_task(context: Any, job: Job, name: str) -> dict[str, Any]:
     root = foam.current(context)
     hand_over(root, job, "design", "sample")
-    scale = foam.shown_scale(context, root)
+    scale = foam.shown_scale(context.scene, root)
     if not min(scale):
         raise WangFoamError("the foam is scaled flat; give it a size on every axis")
     return {"name": name, "scale": scale, "nozzle": fields.tidy(context.scene.wangfoam.nozzle)}

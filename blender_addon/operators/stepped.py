@@ -64,11 +64,11 @@ class Stepped(bpy.types.Operator):
             raise WangFoamError("another foam or scene was chosen meanwhile, so the scene was left as it is")
         return result
 
-    def show(self, job: jobs.Job, content: Any, repaint: bool = False) -> Steps:
+    def show(self, job: jobs.Job, content: Any) -> Steps:
         from ..building import build
 
         job.step, job.holds_data = "Building the scene", True
-        building = build(bpy.context, content, repaint)
+        building = build(bpy.context, content)
         try:
             for job.done in building:
                 yield False

@@ -89,7 +89,9 @@ class WANGFOAM_PT_export(Panel):
 
     def draw_settings(self, context: Any, settings: Any) -> None:
         if facts := _facts(context):
-            scale = foam.current(context).matrix_world.to_scale()
+            scale = (
+                foam.current(context).matrix_world.to_scale() * foam.millimetres_per_unit(context.scene) / facts["unit"]
+            )
             size = " × ".join(
                 f"{abs(length * factor):.4g}" for length, factor in zip(facts["size"], scale, strict=True)
             )

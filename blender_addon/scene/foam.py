@@ -5,10 +5,12 @@ underscore hides them from Blender's own panel.
 """
 
 import json
+import re
 from statistics import median
 from typing import Any
 
 import bpy
+from mathutils import Matrix, Vector
 
 TAG = "_wangfoam"
 """Marks data that the add-on made, and may therefore replace."""
@@ -21,9 +23,11 @@ def current(context: Any) -> Any:
 
 
 def create(context: Any) -> Any:
-    collection = bpy.data.collections.new("Foam")
-    collection[TAG] = "foam"
-    context.scene.collection.children.link(collection)
+    emptied = (c for c in context.scene.collection.children if c.get(TAG) == "foam" and not c.all_objects)
+    if (collection := next(emptied, None)) is None:
+        collection = bpy.data.collections.new("Foam")
+        collection[TAG] = "foam"
+        context.scene.collection.children.link(collection)
     root = bpy.data.objects.new("Foam", None)
     collection.objects.link(root)
     root.location = context.scene.cursor.location
@@ -57,25 +61,72 @@ def millimetres_per_unit(scene: Any) -> float:
     return 1.0 if units.system == "NONE" else 1000 * float(f"{units.scale_length:.7g}")
 
 
+def _stem(name: str) -> str:
+    return re.sub(r"\.\d{3,}$", "", name)
+
+
+def is_intact(data: Any) -> bool:
+    """False for one of our meshes that the user has joined or remodelled."""
+    return f"{TAG}_size" not in data or data[f"{TAG}_size"] == len(data.vertices)
+
+
 def own_objects(root: Any) -> list[Any]:
-    """The children that the add-on made. A copy that the user made of one is the user's."""
+    """The children that the add-on made. One that the user has copied, renamed or remodelled is the user's."""
     found: dict[str, Any] = {}
     for child in root.children:
-        if (name := child.get(TAG)) is not None and (name not in found or child.name == name):
+        name = child.get(TAG)
+        is_ours = name is not None and _stem(child.name) == _stem(name) and is_intact(child.data)
+        if is_ours and (name not in found or child.name == name):
             found[name] = child
     return list(found.values())
 
 
-def shown_scale(context: Any, root: Any) -> list[float]:
-    """How much larger than its stored sample the foam shows, on each of its own axes."""
-    context.view_layer.update()
-    tiles = [child for child in own_objects(root) if child.type == "MESH"][:51]
-    edges = facts(root)["tile_size"]
-    if not tiles:
-        return [abs(factor) for factor in root.matrix_world.to_scale()]
-    shown = [median(abs(tile.matrix_world.to_scale()[axis]) for tile in tiles) for axis in range(3)]
-    unit = millimetres_per_unit(context.scene)
-    return [float(f"{length * unit / edge:.6g}") for length, edge in zip(shown, edges, strict=True)]
+def world_matrix(child: Any) -> Any:
+    """Blender does not keep `matrix_world` up to date for hidden objects."""
+    parent = child.parent
+    if (child.constraints or child.parent_type != "OBJECT") and child.visible_get():
+        return child.matrix_world.copy()
+    return (
+        world_matrix(parent) @ child.matrix_parent_inverse @ child.matrix_basis if parent else child.matrix_basis.copy()
+    )
+
+
+def move_root(root: Any, matrix: Any) -> None:
+    """Give a foam another place in the world, and leave the user's children of it where they are."""
+    ours = set(own_objects(root))
+    change = matrix.inverted_safe() @ world_matrix(root)
+    for child in root.children:
+        if child not in ours:
+            child.matrix_parent_inverse = change @ child.matrix_parent_inverse
+    root.matrix_world = matrix
+
+
+def _baked_in(mesh: Any) -> Any:
+    """The transform that the user has applied to a tile's mesh, from how four of its vertices have moved."""
+    probes = mesh.get(f"{TAG}_probes")
+    if probes is None:
+        return Matrix.Identity(3)
+    rows = [probes[start : start + 4] for start in range(0, 16, 4)]
+    before, after = [Vector(row[1:]) for row in rows], [mesh.vertices[int(row[0])].co for row in rows]
+    spans = [Matrix([point - points[0] for point in points[1:]]).transposed() for points in (before, after)]
+    return spans[1] @ spans[0].inverted()
+
+
+def extra_scale(root: Any, in_world: bool) -> list[float]:
+    """How much larger the foam shows than it was built, on each of its axes: in the world, or under its empty."""
+    tiles = [c for c in own_objects(root) if c.type == "MESH" and (f"{TAG}_probes" in c.data or c.modifiers)][:51]
+    outer = world_matrix(root).to_3x3() if in_world else Matrix.Identity(3)
+    edges = facts(root).get("edges")
+    if not tiles or not edges:
+        return [column.length for column in outer.col]
+    frames = [outer @ (c.matrix_parent_inverse @ c.matrix_basis).to_3x3() @ _baked_in(c.data) for c in tiles]
+    return [float(f"{median(frame.col[a].length for frame in frames) / edges[a]:.6g}") for a in range(3)]
+
+
+def shown_scale(scene: Any, root: Any) -> list[float]:
+    """The size that the foam shows, over that of its stored sample. The scene's unit may have changed too."""
+    units = millimetres_per_unit(scene) / facts(root)["unit"]
+    return [float(f"{factor * units:.6g}") for factor in extra_scale(root, in_world=True)]
 
 
 def triangles_of(context: Any, source: Any) -> tuple[Any, Any]:
@@ -96,5 +147,5 @@ def triangles_of(context: Any, source: Any) -> tuple[Any, Any]:
         mesh.loop_triangles.foreach_get("vertices", faces.ravel())
     finally:
         evaluated.to_mesh_clear()
-    matrix = np.array(evaluated.matrix_world, np.float64)
+    matrix = np.array(world_matrix(source), np.float64)
     return (vertices @ matrix[:3, :3].T + matrix[:3, 3]) * millimetres_per_unit(context.scene), faces

@@ -8,7 +8,7 @@ import numpy as np
 from wangfoam.display.arrangement import Arrangement
 
 from . import library, materials
-from .foam import TAG, own_objects
+from .foam import TAG, own_objects, world_matrix
 
 MOST_OBJECTS = 3000
 """Linked objects take longer than in proportion to their number; past this many, instances take over."""
@@ -75,7 +75,7 @@ def clear(root: Any) -> dict[tuple[Any, ...], Any]:
     ours = set(old)
     for theirs in bpy.data.objects:
         if theirs.parent in ours and theirs not in ours:
-            world = theirs.matrix_world.copy()
+            world = world_matrix(theirs)
             theirs.parent = root
             theirs.matrix_world = world
         if theirs.parent == root and theirs not in ours:

@@ -1,17 +1,19 @@
 """A foam's meshes. They hang on objects in a collection that is in no scene, so unused tiles last too."""
 
 from collections.abc import Generator
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
 
 from wangfoam.display.arrangement import Piece
+from wangfoam.display.framing import far_apart
 
 from . import materials
-from .foam import TAG
+from .foam import TAG, is_intact
 
 _LINK = f"{TAG}_library"
+_COVERED = f"{TAG}_covered"
 
 
 def new_mesh(name: str, vertices: np.ndarray, faces: np.ndarray, normals: np.ndarray | None = None) -> Any:
@@ -41,10 +43,19 @@ def meshes(root: Any) -> dict[str, Any]:
     return {holder.data[TAG]: holder.data for holder in holders}
 
 
+def is_private(root: Any) -> bool:
+    """Whether the library is this foam's alone, and as it was made."""
+    return of(root) is not None and of(root).users == 1 and all(map(is_intact, meshes(root).values()))
+
+
 def make_meshes(pieces: dict[str, Piece], made: dict[str, Any]) -> Generator[float, None, None]:
     """Add a mesh for each piece to `made`, yielding the share that is done after each."""
     for count, (name, piece) in enumerate(pieces.items(), 1):
-        made[name] = mesh = new_mesh(name, *piece.make())
+        vertices, faces, normals = piece.make()
+        made[name] = mesh = new_mesh(name, vertices, faces, normals)
+        mesh[f"{TAG}_size"] = len(vertices)
+        if piece.role == "body" and (probes := far_apart(vertices)):
+            mesh[f"{TAG}_probes"] = np.column_stack([probes, vertices[probes]]).ravel().tolist()
         mesh[f"{TAG}_role"], mesh[f"{TAG}_number"] = piece.role, piece.number
         mesh.materials.append(None)
         yield count / len(pieces)
@@ -75,26 +86,50 @@ def _slot(mesh: Any) -> tuple[str, int]:
     return mesh[f"{TAG}_role"], mesh[f"{TAG}_number"]
 
 
-def users_materials(old: list[Any], shown: set[Any]) -> dict[tuple[str, int] | str, list[Any]]:
-    """The materials that the user gave to meshes: by tile or side, and by role if all that show have the same."""
-    theirs = [mesh for mesh in old if any(map(materials.is_users, mesh.materials))]
-    found: dict[tuple[str, int] | str, list[Any]] = {_slot(mesh): list(mesh.materials) for mesh in theirs}
-    for role in {_slot(mesh)[0] for mesh in theirs}:
-        lists = {tuple(mesh.materials) for mesh in old if mesh in shown and _slot(mesh)[0] == role}
-        if len(lists) == 1 and any(map(materials.is_users, only := lists.pop())):
-            found[role] = list(only)
+class Theirs(NamedTuple):
+    """Materials that the user gave to a mesh, and whether a figure's colour covers them for now."""
+
+    materials: tuple[Any, ...]
+    covered: bool
+
+
+Kept = dict[tuple[str, int] | str, Theirs]
+
+
+def _theirs(mesh: Any) -> Theirs | None:
+    if any(map(materials.is_users, mesh.materials)):
+        return Theirs(tuple(mesh.materials), False)
+    return Theirs((mesh[_COVERED],), True) if mesh.get(_COVERED) else None
+
+
+def users_materials(old: list[Any], shown: set[Any]) -> Kept:
+    """By tile or side, and by role if all of that role that show have the same."""
+    every = [mesh for mesh in (*old, *shown) if f"{TAG}_role" in mesh]
+    found: Kept = {_slot(mesh): theirs for mesh in every if (theirs := _theirs(mesh))}
+    for role in {slot[0] for slot in found}:
+        kinds = {_theirs(mesh) for mesh in every if mesh in shown and _slot(mesh)[0] == role}
+        if len(kinds) == 1 and (only := kinds.pop()):
+            found[role] = only
     return found
 
 
-def paint(root: Any, figure: Any, kept: dict[tuple[str, int] | str, list[Any]], fresh: set[Any] | None) -> None:
-    """Give each mesh its material. A `fresh` mesh takes the user's from `kept`; None overrules the user."""
+def paint(root: Any, figure: Any, kept: Kept, fresh: set[Any], clicked: str = "") -> None:
+    """Give each mesh its material; a `fresh` one inherits the user's from `kept`.
+
+    The user's materials stay, unless `clicked` is "look", which replaces them, or a colour that covers them.
+    """
     for mesh in meshes(root).values():
         role, number = _slot(mesh)
-        wanted = kept.get((role, number)) if fresh and mesh in fresh else None
-        if fresh is not None and wanted is None and any(map(materials.is_users, mesh.materials)):
-            continue
-        wanted = wanted or kept.get(role) or [materials.named(materials.key_for(role, number, figure))]
-        if list(mesh.materials) != wanted:
+        key = materials.key_for(role, number, figure)
+        theirs = _theirs(mesh) or (kept.get((role, number)) if mesh in fresh else None) or kept.get(role)
+        if clicked == "look" and role in ("body", "cap"):
+            theirs = None
+        covers = key not in (figure.look, role) and role != "code"
+        mesh.pop(_COVERED, None)
+        if theirs and covers and (theirs.covered or clicked == ("tiles" if role == "body" else "cuts")):
+            mesh[_COVERED], theirs = next(filter(materials.is_users, theirs.materials)), None
+        wanted = theirs.materials if theirs else (materials.named(key),)
+        if tuple(mesh.materials) != wanted:
             mesh.materials.clear()
             for material in wanted:
                 mesh.materials.append(material)

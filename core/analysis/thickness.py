@@ -4,6 +4,8 @@ The thickness at a point midway between two particles (a wall) or three (a strut
 the largest ball around it that stays within the solid.
 """
 
+import dataclasses
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -20,21 +22,26 @@ def _most_central(offset: np.ndarray, allowed: np.ndarray, limit: float) -> np.n
     return np.asarray(points[np.argsort(offset[tuple(points.T)])[: max(min(len(points) // 4, _POINTS), 3)]])
 
 
-def thicknesses(fields: Fields, spacing: np.ndarray, scale: float = 1.0) -> dict[str, np.ndarray]:
+def thicknesses(fields: Fields, spacing: np.ndarray, scale: float, material: str) -> dict[str, np.ndarray]:
     """Thicknesses in mm at many points of the first tile's "wall" and "strut", where it has them."""
     structure, grid = fields.morph.structure, fields.packed.grid
     if structure.kind == "particles":
         return {}
     reach = max(_WINDOW[grid.dimension], min(round(3 * fields.morph.cell_size / grid.step), 160))
     d = np.ascontiguousarray(fields.of_order(3).distances(0)[:, :reach, :reach, :reach])
-    field = fields.in_cells(d, scale=scale)
+    # Windows do not change a wall's thickness, but their rims would be taken for its sides.
+    has_walls = structure.has_walls and structure.wall > 0 and not (structure.openness == 1 and structure.has_struts)
+    whole = dataclasses.replace(structure, openness=0 if has_walls else structure.openness)
+    field = fields.morphed(dataclasses.replace(fields.morph, structure=whole)).in_cells(d, material, scale)
     vertices, faces, _ = marching_cubes(field)
     if not len(faces):
         return {}
     vertices = vertices * (spacing / LATTICE)
     normals, middles = face_normals(vertices, faces), vertices[faces].mean(axis=1)
     areas = np.linalg.norm(normals, axis=1)
-    if structure.hollow:  # the middle is void, and the shell is thin: its volume over half its area
+    if (
+        structure.hollow or material == "coating"
+    ):  # the middle is void, and the shell is thin: its volume over half its area
         volume = np.mean(field <= 0) * ((np.array(field.shape) - 1) * spacing).prod()
         return {"wall": np.array([4 * volume / areas.sum()])}
 
@@ -43,9 +50,9 @@ def thicknesses(fields: Fields, spacing: np.ndarray, scale: float = 1.0) -> dict
         2 * scale * max(structure.wall, structure.strut * structure.has_struts), 0.5 * (d[2] - d[1]).max()
     )
     centres = {}
-    if structure.has_walls:
+    if has_walls:
         centres["wall"] = _most_central(abs(d[1] - d[0]), solid & away_from_struts, grid.step)
-    if structure.has_struts:
+    if structure.has_struts and structure.strut:
         centres["strut"] = _most_central(abs(d[2] - d[0]), solid, 2 * grid.step)
     flat = slice(grid.dimension)
     tree, found = cKDTree(middles[:, flat], balanced_tree=False), {}

@@ -77,7 +77,7 @@ def generate(options: Namespace, bars: Bars) -> None:
     packed = contents.packed
     facts = [
         f"{len(packed.tileset)} tile" + "s" * (len(packed.tileset) > 1),
-        f"{packed.shares.sum():,.0f} particles a tile",
+        f"{packed.shares.sum():,.1f} particles a tile",
         f"particle fraction {packed.particle_fraction:.3f}",
     ]
     if contents.blocks:
@@ -126,7 +126,7 @@ def export(options: Namespace, bars: Bars) -> None:
     section = options.section and (options.section[0], _number(options.section[1], "--section"))
     sample = _sample(options)
     choice = {"material": options.material.lower(), "keep_crumbs": options.keep_crumbs, "progress": bars}
-    triangles, size = prepare(sample, options.output, Options(**choice))
+    triangles, size = prepare(sample, options.output, Options(section=section, **choice))
     if is_mesh:
         bars.say(f"Estimate: {triangles:,} triangles, {format_bytes(size)}")
     sample.export(options.output, section=section, **choice)

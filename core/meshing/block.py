@@ -12,6 +12,9 @@ LATTICE = 32
 LATTICE_RANGE = 2**21
 """Up to this coordinate float32 errs by 1/8 of a step at most, too little to flatten any triangle."""
 
+BUBBLE = 8
+"""A sealed void under this many grid cells is an artefact of sampling a sharp crease, and is filled."""
+
 SOLID, VOID, BODY = range(3)
 """Kinds of region: a piece of solid, a void, or a piece of the part that is being filled."""
 

@@ -2,8 +2,7 @@
 
 The rule sees only the face, so two cells (or two tiles) always agree on it. No triangle has a side
 that runs across a face unless the contour does, so every edge of the mesh has exactly two faces.
-Tables that follow the trilinear surface, such as scikit-image's, do have such sides, and now and
-then an edge with four faces.
+scikit-image's table leaves edges with more faces where samples tie, as a clipped field's can.
 
 Corner ``x + 2y + 4z`` is at x, y, z. Edge ``3 * corner + axis`` leaves that corner along the axis.
 """

@@ -179,9 +179,9 @@ def _keeps_shape(work: Work, u: int, v: int, own: int, count: int, place: Vector
 
 
 @inline
-def _collapse(work: Work, u: int, v: int, own: int, tolerance: float, may_move: bool) -> bool:
+def _collapse(work: Work, u: int, v: int, own: int, tolerance: float) -> bool:
     """Merge u, which has `own` faces, into v if that keeps the error, the topology and the shape."""
-    count, stays = _gather(work, v, own), work.vertices[v, FLAGS] >= LOCKED or not may_move
+    count, stays = _gather(work, v, own), work.vertices[v, FLAGS] >= LOCKED
     place = _at(work.vertices, v) if stays else _best_place(work, u, v, own, count)
     p, q, low, high = work.quadrics[u], work.quadrics[v], work.bounds[0], work.bounds[1]
     within = (low[0] <= place[0] <= high[0]) and (low[1] <= place[1] <= high[1]) and (low[2] <= place[2] <= high[2])
@@ -206,7 +206,7 @@ def _collapse(work: Work, u: int, v: int, own: int, tolerance: float, may_move: 
 
 
 @loop
-def sweep(work: Work, alive: np.ndarray, number: int, tolerance: float, may_move: bool, tries: int) -> int:
+def sweep(work: Work, alive: np.ndarray, number: int, tolerance: float, tries: int) -> int:
     """One round over the vertices in `alive`. Moves the survivors to its front and counts them."""
     kept, vertices = 0, work.vertices
     for u in alive:
@@ -220,7 +220,7 @@ def sweep(work: Work, alive: np.ndarray, number: int, tolerance: float, may_move
                 cost = _error(q, _at(vertices, v)) + 0.003 * q[10] * _dot(edge, edge)
                 cost += 1e30 * ((vertices[v, MOVED] == number) | (v == failed))
                 best, lowest = (v if cost < lowest else best), min(cost, lowest)
-            if lowest < 1e30 and _collapse(work, u, best, own, tolerance, may_move):
+            if lowest < 1e30 and _collapse(work, u, best, own, tolerance):
                 vertices[best, MOVED] = number if vertices[best, FLAGS] < LOCKED else NONE
                 break
             failed = best

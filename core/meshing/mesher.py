@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 
 from ..jit import loop
-from .block import BODY, LATTICE, SOLID, VOID, Block, Patch, compact, side_flags
+from .block import BODY, BUBBLE, LATTICE, SOLID, VOID, Block, Patch, compact, side_flags
 from .marching import marching_cubes
 from .regions import label_regions
 from .simplify import simplify
@@ -37,6 +37,18 @@ def _ports(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return areas, np.flatnonzero(np.r_[True, np.diff(np.maximum.accumulate(areas)) > 0])
 
 
+def _without_bubbles(field: np.ndarray) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray, np.ndarray]]:
+    """The field with the bubbles that touch no side filled, and its regions."""
+    labels, is_solid, volumes = regions = label_regions(field <= 0)
+    bubbles = ~is_solid & (volumes < BUBBLE)
+    for side in range(6):
+        bubbles[on_side(labels, side)] = False
+    if not bubbles.any():
+        return field, regions
+    field = np.where(bubbles[labels], np.float32(-1), field)
+    return field, label_regions(field <= 0)
+
+
 class Mesher:
     """Meshes fields of one grid. Equal sides share one cap."""
 
@@ -65,7 +77,7 @@ class Mesher:
 
     def volume(self, field: np.ndarray) -> float:
         """The volume within the unsimplified surface, in cells."""
-        vertices, faces, _ = marching_cubes(np.pad(field, 1, constant_values=np.float32(1e30)))
+        vertices, faces, _ = marching_cubes(np.pad(_without_bubbles(field)[0], 1, constant_values=np.float32(1e30)))
         volume = np.zeros(1)
         _add_volumes(
             vertices.clip(LATTICE, self.top + LATTICE).astype(np.int32), faces, np.zeros(len(faces), np.int32), volume
@@ -77,8 +89,8 @@ class Mesher:
 
         `inside` marks the samples within the part, when not all are. `core` is the field under a coating.
         """
+        field, (labels, is_solid, volumes) = _without_bubbles(field)
         solid = field <= 0
-        labels, is_solid, volumes = label_regions(solid)
         vertices, faces, ends = marching_cubes(field)
         sides = side_flags(vertices, self.top)
         bounds = np.array([np.ones(3), self.top - 1])
@@ -91,7 +103,7 @@ class Mesher:
         bodies = np.broadcast_to(np.int32(0), field.shape)
         if inside is not None:
             bodies = label_regions(inside)[0]
-            owners[labels[solid]] = first_body + bodies[solid]
+            owners[labels[solid & inside]] = first_body + bodies[solid & inside]
         caps, ports = [], []
         for side in range(6):
             caps.append(self.cap(on_side(field, side), side))

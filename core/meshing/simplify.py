@@ -17,7 +17,6 @@ def simplify(
     locked: np.ndarray,
     bounds: np.ndarray,
     error: float,
-    may_move: bool = True,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Fewer vertices and faces, and for each vertex the one that it was.
 
@@ -35,15 +34,18 @@ def simplify(
     alive = np.flatnonzero(~locked).astype(np.uint32)
     for number in range(_ROUNDS):
         share, tries = _SCHEDULE[min(number, len(_SCHEDULE) - 1)]
-        survivors = collapse.sweep(work, alive, number, (2 * error * LATTICE * share) ** 2, may_move, tries)
+        survivors = collapse.sweep(work, alive, number, (2 * error * LATTICE * share) ** 2, tries)
         if number >= len(_SCHEDULE) and survivors >= 0.97 * len(alive):
             break
         alive = alive[:survivors]
     kept = np.flatnonzero(table[:, collapse.HEAD] != collapse.NONE)
     moved = table[kept, :3]
-    if len(np.unique(point_keys(moved))) < len(moved):
-        # Two vertices met, and a reader would weld them. Vertices that stay where they are cannot.
-        return simplify(vertices, faces, sides, locked, bounds, error, may_move=False)
+    _, point, sharers = np.unique(point_keys(moved), return_inverse=True, return_counts=True)
+    if sharers.max() > 1:
+        # Two vertices met, and a reader would weld them. Start again with those locked: unmoved, all differ.
+        locked = locked.copy()
+        locked[kept[sharers[point] > 1]] = True
+        return simplify(vertices, faces, sides, locked, bounds, error)
     renumbered = np.empty(count, np.int32)
     renumbered[kept] = np.arange(len(kept))
     corners = work.corners.reshape(-1, 8)

@@ -10,11 +10,9 @@ from .. import limits
 from ..errors import WangFoamError
 from ..parts.repair import components
 from ..tiles import Frame
-from .block import LATTICE, SOLID, VOID, Patch, face_normals, point_keys, side_flags
+from .block import BUBBLE, LATTICE, SOLID, VOID, Patch, face_normals, point_keys, side_flags
 from .layout import Layout, millimetres
 
-BUBBLE = 8
-"""A sealed void under this many grid cells is an artefact of sampling a sharp crease, and is filled."""
 _SPECK = 64  # a body of the part with less solid than this, in cells, is an artefact too
 
 
@@ -70,13 +68,13 @@ class Solid:
         )
         around, within = group[np.array(np.divmod(pairs, 2**32))]
         sealed &= np.bincount(within, keep[around], len(volumes)) > 0
-        bubbles = sealed & (volumes < BUBBLE)
+        bubbles = sealed & (volumes < BUBBLE)  # those on seams; the mesher has filled the others
         keep[bubbles] = False
         self._keep = keep[group]
 
         volumes *= frame.spacing.prod()
         self.pieces, self.crumbs = int(keep[pieces].sum()), int((~keep[pieces]).sum())
-        self.volume = float(volumes[pieces] @ keep[pieces] + volumes[bubbles].sum())
+        self.volume = float(volumes[pieces] @ keep[pieces])
         self.crumb_volume = float(volumes[pieces] @ ~keep[pieces])
         self.voids, self.void_volume = int((sealed & keep).sum()), float(volumes[sealed & keep].sum())
 

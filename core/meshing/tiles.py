@@ -67,5 +67,5 @@ def mesh_shaped(
         (field, *core), inside = shaping.fields(fields, int(indices[position]), position, fields.materials(material))
         return mesher.block(field, inside, *core)
 
-    step = "Grading" if shaping.part is None else "Filling"
+    step = "Filling" if shaping.part else "Grading" if shaping.grading else "Meshing"
     return Layout(in_parallel(mesh, firsts, progress, step, _threads(fields, len(firsts), error)), which)

@@ -16,6 +16,10 @@ class Part:
     vertices: np.ndarray
     faces: np.ndarray
 
+    def area(self, unit: np.ndarray) -> float:
+        """The surface's area, with each axis measured in its own `unit`."""
+        return float(np.linalg.norm(_areas(self.vertices / unit, self.faces), axis=1).sum())
+
 
 def components(count: int, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """The connected component of each of `count` nodes, given the two ends of each link."""

@@ -97,7 +97,9 @@ def with_changes(recipe: Recipe, changes: dict[str, Any]) -> Recipe:
         if key.strip().lower() == "seed":
             table["seed"] = value
             continue
-        if section not in SECTIONS or not path:
+        if section in SECTIONS and not path:
+            raise RecipeError(f"{key} is a whole table; name one of its keys, after a dot", key)
+        if section not in SECTIONS:
             dotted = [f"{name}.{leaf}" for name, kind in SECTIONS.items() for leaf in settings_of(kind)]
             raise RecipeError(f"{key} is not a known key; {nearest(key, ['seed', *dotted])}", key)
         for target in _tables_at(table, section, path, key):

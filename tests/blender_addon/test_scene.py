@@ -11,6 +11,7 @@ import checks
 from scenes import (
     FIXTURES,
     addon,
+    assert_shows_a_closed_solid,
     census,
     exported,
     in_another_blender,
@@ -31,7 +32,6 @@ def test_regenerating_keeps_what_is_the_users(bpy, tmp_path):
     root.name, root.location = "Renamed", (1, 2, 3)
     for body in bodies(root):
         body.data.materials[0] = mine
-    bodies(root)[0].name = "Renamed tile"
     copy = bodies(root)[1].copy()
     pin = bpy.data.objects.new("Pin", None)
     pin.parent = bodies(root)[2]
@@ -48,6 +48,52 @@ def test_regenerating_keeps_what_is_the_users(bpy, tmp_path):
     assert len(copy.data.polygons) == faces and (pin.matrix_world.translation - place).length < 1e-6
     assert not orphans(bpy)
     assert sum(mesh.get("_wangfoam_role") == "body" for mesh in bpy.data.meshes) == 17
+
+
+def select(bpy, *objects):
+    bpy.ops.object.select_all(action="DESELECT")
+    for chosen in objects:
+        chosen.select_set(True)
+    bpy.context.view_layer.objects.active = objects[0]
+
+
+def test_hiding_and_applying_scale_keep_the_size(bpy, tmp_path):
+    root = quick_foam(bpy, (2, 1, 1)).foam
+    root.scale = (2, 1, 3)
+    select(bpy, root, *root.children)
+    bpy.ops.object.make_single_user(object=True, obdata=True)
+    bpy.ops.object.transform_apply(location=False, rotation=False, scale=True)
+    assert checks.size(exported(bpy, tmp_path)).tolist() == [80, 20, 60]
+    root.users_collection[0].hide_viewport = True
+    bpy.ops.wangfoam.reshuffle()
+    assert checks.size(exported(bpy, tmp_path)).tolist() == [80, 20, 60]
+    assert not orphans(bpy)
+
+
+def test_joined_tiles_are_the_users(bpy, tmp_path):
+    root = quick_foam(bpy, (2, 1, 1)).foam
+    select(bpy, *bodies(root), *root.children)
+    bpy.ops.object.join()
+    joined = bpy.context.object
+    faces = len(joined.data.polygons)
+    bpy.ops.wangfoam.assemble()
+    assert len(joined.data.polygons) == faces
+    joined.hide_viewport = True
+    assert_shows_a_closed_solid(bpy, 0.02 / 640)
+
+
+def test_colours_only_cover_the_users_material_and_spare_a_duplicates_original(bpy, tmp_path):
+    settings, mine = quick_foam(bpy, (1, 1, 1)), bpy.data.materials.new("Mine")
+    first = settings.foam
+    bodies(first)[0].data.materials[0] = mine
+    for expected in (False, True):
+        bpy.ops.wangfoam.figure(kind="tiles")
+        assert (bodies(first)[0].data.materials[0] == mine) == expected and mine.users
+    select(bpy, first, *first.children)
+    bpy.ops.object.duplicate(linked=True)
+    settings.foam = second = bpy.context.object
+    bpy.ops.wangfoam.figure(kind="metal")
+    assert [body.data.materials[0].name for root in (first, second) for body in bodies(root)] == ["Mine", "Foam Metal"]
 
 
 def test_only_what_changed_is_done_again(bpy, tmp_path):

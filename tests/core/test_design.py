@@ -8,6 +8,7 @@ import time
 
 import numpy as np
 import pytest
+import trimesh
 
 import checks
 import wangfoam
@@ -100,6 +101,7 @@ def test_bad_design_files_are_refused_and_run_nothing(tmp_path):
 
 
 def test_jobs_past_the_limits_are_refused_with_an_estimate(tmp_path, monkeypatch):
+    cube = trimesh.creation.box([2000] * 3)
     with pytest.raises(wangfoam.LimitError, match="over the limit"):
         small().assemble((1000, 1000, 1000))
     with pytest.raises(wangfoam.LimitError, match=r"about [\d,]+ triangles and [\d.]+ TB"):
@@ -108,6 +110,8 @@ def test_jobs_past_the_limits_are_refused_with_an_estimate(tmp_path, monkeypatch
         small(False, tiles__resolution=301).assemble((100, 100, 100)).export(tmp_path / "huge.vti")
     with pytest.raises(wangfoam.LimitError, match=r"about [\d,]+ particles"):
         small(stages__radius=0.0002, stages__min_gap=0, tiles__resolution=301, mesh=False)
+    with pytest.raises(wangfoam.LimitError, match="60,000 tiles"):
+        small().fill((cube.vertices, cube.faces))
     monkeypatch.setattr(limits, "free_memory", lambda: 10**9)
     with pytest.raises(wangfoam.LimitError, match=r"needs about [\d.]+ GB of memory and 1 GB is free"):
         small(tiles__resolution=401)

@@ -12,12 +12,12 @@ import wangfoam
 from checks import assert_watertight, volume
 from making import exported, small, surface_distance
 from wangfoam.meshing import cases
-from wangfoam.meshing.block import LATTICE
+from wangfoam.meshing.block import BUBBLE, LATTICE
 from wangfoam.meshing.collapse import MIN_HEIGHT
 from wangfoam.meshing.layout import Layout
 from wangfoam.meshing.mesher import Mesher
 from wangfoam.meshing.regions import label_regions
-from wangfoam.meshing.solid import BUBBLE, Solid
+from wangfoam.meshing.solid import Solid
 from wangfoam.tiles import Frame
 
 
@@ -155,6 +155,12 @@ def test_solid_fraction_is_met_by_the_exported_mesh(kind, target, tmp_path):
         triangles = exported(design.assemble(tiles, tile_size=1), tmp_path)
         assert_watertight(triangles)
         assert volume(triangles) / np.prod(tiles) == pytest.approx(target, abs=0.005)
+
+
+def test_thin_tubes_keep_their_volume_and_their_report(tmp_path):
+    sample = small(structure__kind="open", structure__hollow=0.03, structure__solid_fraction=0.3).assemble(tile_size=1)
+    assert volume(exported(sample, tmp_path)) == pytest.approx(0.3, abs=0.005)
+    assert sample.report()["volume_mm3"] == pytest.approx(volume(exported(sample, tmp_path)), abs=0.001)
 
 
 def test_a_solid_fraction_too_low_for_the_grid_names_a_resolution_that_does():

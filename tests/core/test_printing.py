@@ -154,6 +154,10 @@ def test_the_report_measures_thickness_and_warns():
     report = small().assemble(tile_size=10).report(nozzle=0.6)
     assert report["wall_mm"] == pytest.approx(0.42, rel=0.1)
     assert "walls are as thin as" in report["warnings"][0]
+    windowed = small(structure__openness=0.6).assemble(tile_size=10).report()
+    assert windowed["wall_mm"] == report["wall_mm"]
+    coated = small(structure__coating=0.01).assemble(tile_size=10)
+    assert coated.report(material="core")["wall_mm"] == report["wall_mm"] < coated.report()["wall_mm"] - 0.15
     struts = small(tiles__resolution=97, structure__kind="open").assemble(tile_size=10).report()
     assert struts["wall_mm"] is None
     assert struts["strut_mm"] == pytest.approx(0.55 * 4 / 3, rel=0.15)
