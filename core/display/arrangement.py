@@ -78,7 +78,7 @@ class Arranger:
         self._layouts = {"body": sample._layout()} | ({"particle": particles} if particles else {})
         self._stock = sample._is_plain or view == "sheet"
         if view == "sheet":
-            count = len(sample.design.codes)
+            count: int = len(sample.design.codes)
             columns = min(math.ceil(math.sqrt(2 * count)), count)
             numbers = np.arange(columns * math.ceil(count / columns)).reshape(-1, columns)[::-1].T[..., None]
             self._tiling, self._present = numbers.clip(0, count - 1), numbers < count
@@ -88,7 +88,7 @@ class Arranger:
         if "particle" in self._layouts and sample._part is None:
             self._layouts["particle"] = Layout(self._layouts["particle"].blocks, self._tiling)
         if view == "cutaway" and self._present.size > 1:  # the corner that faces the default camera
-            x, y, z = (count // 2 if count > 1 else count for count in self._present.shape)
+            x, y, z = np.maximum(np.array(self._present.shape) // 2, 1)
             self._present[-x:, :y, -z:] = False
         self._smooth: dict[str, list[np.ndarray]] = {}
 

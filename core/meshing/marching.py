@@ -64,7 +64,7 @@ def marching_cubes(field: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarra
     for axis in range(3):
         low, high = (slice(None),) * axis + (slice(-1),), (slice(None),) * axis + (slice(1, None),)
         changes = solid[low] ^ solid[high]
-        count += np.count_nonzero(changes)
+        count += int(np.count_nonzero(changes))
         crossed[low] += changes * np.uint8(1 << axis)
         cell_cases = cell_cases[low] + cell_cases[high] * np.uint8(1 << (1 << axis))
     counts, edges = cases.table()
