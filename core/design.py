@@ -12,7 +12,7 @@ from .formats import design_file
 from .formats.design_file import Contents
 from .meshing.block import Block
 from .recipe import Grading, Preference, Recipe, advice
-from .recipe.advice import resolution_for
+from .recipe.advice import crowding
 from .sample import Sample, box_sample, filled_sample
 from .work import Progress, silent
 
@@ -44,25 +44,16 @@ class Design:
     @property
     def notes(self) -> list[str]:
         """Warnings: targets that were not reached, sizes left out, walls too thin for the grid."""
-        findings = self._contents.findings
+        findings, packed = self._contents.findings, self._contents.packed
         solved = dataclasses.replace(self.recipe, structure=self._contents.structure)
         notes = [*findings.packing_notes, *advice(solved).values()]
-        structure, cell_size = self._contents.structure, self._contents.packed.cell_size
-        key, thickness = ("wall", structure.wall) if structure.has_walls else ("strut", structure.strut)
-        if (
-            self.recipe.packing
-            and structure.kind != "particles"
-            and structure == self.recipe.structure
-            and thickness > cell_size / 4
-        ):
-            notes.append(
-                f"this packing's cells are only {cell_size:.2g} of the tile across, so {key} = {thickness:g} fills "
-                f"much of them; try {cell_size / 8:.2g}, with a resolution of {resolution_for(cell_size / 8)}"
-            )
+        if self.recipe.packing and solved == self.recipe:
+            # Not `packed.cell_size`: that loads networkx, which would stall Blender's window.
+            notes += crowding(solved.structure, packed.cell_size_of(len(packed.particles.radius)))
         if (flipped := findings.seam_correction.get("flipped", 0)) > _LARGE_CORRECTION:
             notes.append(
                 f"sealing the seams changed {flipped:.1%} of their samples, so they may show; "
-                f"raise tiles.inset above {self._contents.packed.inset:.3g} or pack more densely"
+                f"raise tiles.inset above {packed.inset:.3g} or pack more densely"
             )
         return notes
 

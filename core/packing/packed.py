@@ -71,6 +71,9 @@ class Packed:
 
     @functools.cached_property
     def cell_size(self) -> float:
-        """The diameter of a ball with the volume that one particle has to itself."""
-        room = self.grid.volume / max(float(self.shares.sum()), 1e-3)
+        return self.cell_size_of(float(self.shares.sum()))
+
+    def cell_size_of(self, count: float) -> float:
+        """The diameter of a ball with the volume that each of `count` particles in a tile has to itself."""
+        room = self.grid.volume / max(count, 1e-3)
         return float(2 * (room / ball_volume(self.grid.dimension)) ** (1 / self.grid.dimension))

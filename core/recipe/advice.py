@@ -29,6 +29,17 @@ def resolution_for(thickness: float) -> int:
     return math.ceil(2 / max(thickness, 1e-9) - 1e-6) + 1
 
 
+def crowding(structure: Structure, cell_size: float) -> list[str]:
+    """A warning, if the walls or struts are too thick for an imported packing's cells."""
+    key, thickness = ("wall", structure.wall) if structure.has_walls else ("strut", structure.strut)
+    if structure.kind == "particles" or thickness <= cell_size / 4:
+        return []
+    return [
+        f"this packing's cells are only {cell_size:.2g} of the tile across, so {key} = {thickness:g} fills "
+        f"much of them; try {cell_size / 8:.2g}, with a resolution of {resolution_for(cell_size / 8)}"
+    ]
+
+
 def advice(recipe: Recipe) -> dict[str, str]:
     """Warnings by the key that they are about."""
     structure, resolution = recipe.structure, recipe.tiles.resolution

@@ -42,7 +42,7 @@ def test_generate_assemble_export_with_default_settings(bpy, tmp_path):
     assert checks.size(triangles).tolist() == [60, 60, 40]
     assert abs(checks.volume(triangles) / 144_000 - 0.29) < 0.01
     assert abs(checks.volume(shown(bpy)[0] * 1000) / checks.volume(triangles) - 1) < 1e-3
-    assert "numba" not in sys.modules
+    assert not {"numba", "scipy", "networkx"} & set(sys.modules), "loading one would stall the window"
 
 
 def test_shading_is_smooth_across_seams(bpy, tmp_path):

@@ -143,6 +143,17 @@ def test_a_periodic_packing_repeats_without_seams(tmp_path):
     assert np.sort(found, axis=0) == pytest.approx(np.sort((rows[:, :3] - low) % sides, axis=0))
 
 
+@pytest.mark.parametrize(("wall", "warns"), [(0.04, False), (0.08, True)])
+def test_walls_too_thick_for_a_packing_are_named(wall, warns, tmp_path):
+    np.savetxt(tmp_path / "points.txt", np.random.default_rng(0).random((125, 3)), header="x y z")
+    packing = {"file": str(tmp_path / "points.txt"), "box": [0, 1] * 3, "periodic": True}
+    recipe = from_dict({"tiles": {"resolution": 51}, "packing": packing, "structure": {"kind": "closed", "wall": wall}})
+    across = (6 / np.pi / 125) ** (1 / 3)
+    assert (
+        any(f"only {across:.2g} of the tile" in note for note in wangfoam.generate(recipe, mesh=False).notes) == warns
+    )
+
+
 @pytest.mark.parametrize("columns", [[0, 1, 2, 3], [0, 1, 3]])
 def test_another_packing_is_one_block(columns, tmp_path):
     design = imported(tmp_path, SPHERES[:, columns], "particles")
