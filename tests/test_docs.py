@@ -15,7 +15,7 @@ def test_reference_tables_are_current():
 def test_links_and_pictures_exist():
     links = [path.parent / link for path, text in DOCS.items() for link in re.findall(r"\]\(([\w./-]+)[#)]", text)]
     assert len(links) > 20
-    assert [link for link in links if not link.exists()] == []
+    assert [link for link in links if not (link.exists() and link.stat().st_size)] == []
 
 
 def test_recipes_in_the_docs_are_valid():

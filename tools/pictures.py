@@ -24,4 +24,5 @@ def sheet(pictures: dict[str, Path], columns: int, target: Path) -> None:
 
 if __name__ == "__main__":
     screenshot = Image.open(sys.argv[1]).convert("RGB")
-    screenshot.crop((0, 0, int(0.822 * screenshot.width), int(0.8 * screenshot.height))).save(sys.argv[2], quality=78)
+    viewport = (0, 30, int(0.826 * screenshot.width), int(0.76 * screenshot.height))
+    screenshot.crop(viewport).save(sys.argv[2], quality=75, optimize=True)

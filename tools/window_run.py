@@ -59,7 +59,7 @@ class User:
     def key(self, name: str, x: int = 300, y: int = 300, **modifiers: bool) -> Steps:
         for kind, value in (("MOUSEMOVE", "NOTHING"), (name, "PRESS"), (name, "RELEASE")):
             self.view["window"].event_simulate(kind, value, x=x, y=y, **modifiers)
-            yield 0.3
+            yield 0.05
 
     def start(self, name: str, /, **options: Any) -> None:
         self.doing = name
@@ -116,13 +116,18 @@ def _main_job(user: User, folder: Path) -> Steps:
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "foam.blend"))
     yield from user.press("export", filepath=str(folder / "foam.stl"))
     assert (folder / "foam.stl").stat().st_size > 20e6
+    user.doing = "a bare redraw"
+    for _ in range(5):
+        user.view["area"].spaces.active.region_3d.view_distance *= 0.93
+        yield 1
     yield "finished"
     user.start("export", filepath=str(folder / "foam.3mf"))
     while not list(folder.glob(".*.part")):
         yield 0.05
     yield from user.key("ESC")
     yield 1
-    assert {path.name for path in folder.iterdir()} == {"foam.blend", "foam.stl"}
+    left = {path.name for path in folder.iterdir()}
+    assert left == {"foam.blend", "foam.stl"}, left
 
 
 def _other_panels(user: User) -> Steps:
@@ -157,13 +162,16 @@ def _other_panels(user: User) -> Steps:
 
 
 def steps() -> Steps:
+    bpy.context.preferences.system.viewport_aa = "FXAA"  # the default draws eight frames for each change
     user = User()
     bpy.data.batch_remove([*bpy.data.objects, *bpy.data.meshes])
     with bpy.context.temp_override(**user.view):
         bpy.ops.ed.undo_push(message="Empty")
     user.view["area"].spaces.active.show_region_ui = True
     yield from user.key("ESC")
+    yield 1
     next(region for region in user.view["area"].regions if region.type == "UI").active_panel_category = "Wang Foam"
+    user.view["area"].tag_redraw()
     yield "start"
     yield from _main_job(user, Path(tempfile.mkdtemp()))
     yield from _other_panels(user)
