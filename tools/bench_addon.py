@@ -8,11 +8,11 @@ import time
 from .blender_session import MODULE, empty_scene, installed
 
 _ENABLE = f"""
-import sys, time, bpy
+import sys, time, bpy, addon_utils
 start = time.perf_counter()
 bpy.ops.preferences.addon_enable(module="{MODULE}")
 print(f"{{time.perf_counter() - start:.2f}} s,", "with" if "numba" in sys.modules else "without", "numba")
-bpy.ops.preferences.addon_disable(module="{MODULE}")
+addon_utils.disable("{MODULE}")
 """
 
 if __name__ == "__main__":
