@@ -10,11 +10,11 @@ from ..jit import inline, loop
 
 
 @inline
-def _root(parents: np.ndarray, run: int) -> int:
-    while parents[run] != run:
-        parents[run] = parents[parents[run]]
-        run = parents[run]
-    return run
+def root_of(parents: np.ndarray, node: int) -> int:
+    while parents[node] != node:
+        parents[node] = parents[parents[node]]
+        node = parents[node]
+    return node
 
 
 @loop
@@ -58,7 +58,7 @@ def _label(
                     if runs[other, 0] > runs[run, 1] + reach:
                         break
                     if beside[runs[other, 0]] == kind and runs[other, 1] >= runs[run, 0] - reach:
-                        a, b = _root(parents, run), _root(parents, other)
+                        a, b = root_of(parents, run), root_of(parents, other)
                         parents[max(a, b)] = min(a, b)
     regions = 0
     for row in range(nx * ny):

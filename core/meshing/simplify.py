@@ -4,10 +4,13 @@ import numpy as np
 
 from . import collapse
 from .block import LATTICE, point_keys
+from .clusters import merge_clusters
+from .quadrics import TERMS
 
 _ROUNDS = 40
-# For each round, the share of the tolerance and how many edges a vertex tries: cheap collapses come first.
-_SCHEDULE = ((0.35, 1), (0.5, 1), (0.65, 1), (0.8, 1), (1.0, 1), (1.0, 2))
+# The share of the error that each step may use, and how many edges a vertex tries: cheap merges come first.
+_CLUSTER_SHARE = 0.8
+_SCHEDULE = ((0.7, 1), (0.9, 1), (1.0, 2))
 
 
 def simplify(
@@ -26,15 +29,19 @@ def simplify(
     count = len(vertices)
     if not error or locked.all():
         return vertices, faces, np.arange(count)
-    table = np.full((count, collapse.VERTEX_FIELDS), collapse.NONE, np.int32)
-    table[:, :3], table[:, collapse.FLAGS] = vertices, sides + locked * np.uint8(collapse.LOCKED)
-    ring = np.empty((collapse.RING, 3), np.uint32)
-    work = collapse.Work(table, np.empty(8 * len(faces), np.int32), np.zeros((count, 11)), ring, bounds.astype(float))
-    collapse.prepare(work, faces.view(np.uint32), np.empty(11))
-    alive = np.flatnonzero(~locked).astype(np.uint32)
+    unsigned, box, tolerance = faces.view(np.uint32), bounds.astype(float), (2 * error * LATTICE) ** 2
+    merged, quadrics, source, now = merge_clusters(vertices, unsigned, locked, box, tolerance * _CLUSTER_SHARE**2)
+    table = np.full((len(source), collapse.VERTEX_FIELDS), collapse.NONE, np.int32)
+    table[:, :3], table[:, collapse.FLAGS] = merged, (sides + locked * np.uint8(collapse.LOCKED))[source]
+    corners = np.empty((len(faces) - 2 * (count - len(source)), 8), np.int32)
+    work = collapse.Work(
+        table, corners.ravel(), quadrics, np.empty(TERMS), np.empty((collapse.RING, 3), np.uint32), box
+    )
+    collapse.link(work, unsigned, now)
+    alive = np.flatnonzero(~locked[source]).astype(np.uint32)
     for number in range(_ROUNDS):
         share, tries = _SCHEDULE[min(number, len(_SCHEDULE) - 1)]
-        survivors = collapse.sweep(work, alive, number, (2 * error * LATTICE * share) ** 2, tries)
+        survivors = collapse.sweep(work, alive, number, tolerance * share**2, tries)
         if number >= len(_SCHEDULE) and survivors >= 0.97 * len(alive):
             break
         alive = alive[:survivors]
@@ -44,9 +51,8 @@ def simplify(
     if sharers.max() > 1:
         # Two vertices met, and a reader would weld them. Start again with those locked: unmoved, all differ.
         locked = locked.copy()
-        locked[kept[sharers[point] > 1]] = True
+        locked[source[kept][sharers[point] > 1]] = True
         return simplify(vertices, faces, sides, locked, bounds, error)
-    renumbered = np.empty(count, np.int32)
+    renumbered = np.empty(len(source), np.int32)
     renumbered[kept] = np.arange(len(kept))
-    corners = work.corners.reshape(-1, 8)
-    return moved, renumbered[corners[corners[:, 3] == 0, :3]], kept
+    return moved, renumbered[corners[corners[:, 3] == 0, :3]], source[kept]

@@ -13,9 +13,9 @@ from checks import assert_watertight, volume
 from making import exported, small, surface_distance
 from wangfoam.meshing import cases
 from wangfoam.meshing.block import BUBBLE, LATTICE
-from wangfoam.meshing.collapse import MIN_HEIGHT
 from wangfoam.meshing.layout import Layout
 from wangfoam.meshing.mesher import Mesher
+from wangfoam.meshing.quadrics import MIN_HEIGHT
 from wangfoam.meshing.regions import label_regions
 from wangfoam.meshing.solid import Solid
 from wangfoam.tiles import Frame
@@ -70,6 +70,17 @@ def test_any_field_gives_a_watertight_solid(seed, cells, smoothing, error, ties,
     field = np.round(field - field.mean()) if ties else field - field.mean()
     solid = solid_of(field, error, drop)
     assert_watertight(triangles_of(solid), np.full(3, cells))
+
+
+@pytest.mark.parametrize(("smoothing", "level"), [(0, 0), (0, 1.2), (0.7, 1), (1.5, 0)])
+def test_simplification_keeps_every_shell_and_handle(smoothing, level):
+    field = noise(11, (31, 31, 31), smoothing) + np.float32(level)
+    full, coarse = (
+        trimesh.Trimesh(**trimesh.triangles.to_kwargs(triangles_of(solid_of(field, error)))) for error in (0, 1)
+    )
+    assert len(coarse.faces) < 0.8 * len(full.faces)
+    assert coarse.is_watertight
+    assert (coarse.euler_number, coarse.body_count) == (full.euler_number, full.body_count)
 
 
 @pytest.mark.parametrize("smoothing", [0, 1.2])
