@@ -16,6 +16,7 @@ from .regions import Regions
 
 ROUNDING = 2e-6
 """Room kept on top of `min_gap` for the float32 level set."""
+_RUN = 64
 _RARE = 5000  # a radius with room at fewer than one in this many pool points counts as not fitting
 
 
@@ -47,7 +48,7 @@ class Rules(NamedTuple):
 class Pool(NamedTuple):
     points: np.ndarray
     live: np.ndarray
-    """Class c has live[c] points, from its box's base on."""
+    """Class c has live[c] points, from its box's base on. While that is all of its box, they are not listed."""
     odds: np.ndarray
     """The running sum of live * rate."""
 
@@ -116,6 +117,31 @@ def _slack(field: LevelSet, point: int, window: tuple[float, float, float]) -> f
     return min(slack, window[2] - field.second[point]) if window[2] < np.inf else slack
 
 
+@inline
+def _is_whole(boxes: Regions, pool: Pool, box: int) -> bool:
+    return pool.live[box] == boxes.base[box + 1] - boxes.base[box]
+
+
+@loop
+def _drop_dead(field: LevelSet, points: np.ndarray, first: int, is_whole: bool) -> int:
+    """Move the points that still have room to the front, and count them."""
+    kept = 0
+    if is_whole:
+        room = field.first[first : first + len(points)]
+        for start in range(0, len(room), _RUN):
+            run, alive = room[start : start + _RUN], False
+            for i in range(len(run)):
+                alive |= run[i] >= field.floor
+            for i in range(len(run) if alive else 0):
+                points[kept] = first + start + i
+                kept += run[i] >= field.floor
+        return kept
+    for point in points:
+        points[kept] = point
+        kept += field.first[point] >= field.floor
+    return kept
+
+
 @loop
 def _find(
     rules: Rules,
@@ -129,7 +155,8 @@ def _find(
     """A random admissible class and point, or -1."""
     while state["pooled"] and state["misses"] < state["pooled"] // 32 + 16:
         box = min(_first_above(pool.odds, _random(state) * pool.odds[-1]), len(pool.odds) - 1)
-        point = pool.points[boxes.base[box] + int(_random(state) * pool.live[box])] + 0
+        point = boxes.base[box] + int(_random(state) * pool.live[box])
+        point = point if _is_whole(boxes, pool, box) else pool.points[point]
         if _slack(field, point, window) >= 0 and _belongs(
             rules, boxes, box, _position(boxes, box, point, field.step), radius
         ):
@@ -139,13 +166,10 @@ def _find(
     chosen, total, roomy, odds = (-1, -1), 0.0, 0, 0.0
     state["misses"] = state["pooled"] = 0
     for box in range(len(pool.live)):
-        points, kept = pool.points[boxes.base[box] : boxes.base[box] + pool.live[box]], 0
-        for entry in points:
+        points = pool.points[boxes.base[box] : boxes.base[box] + pool.live[box]]
+        kept = _drop_dead(field, points, boxes.base[box], _is_whole(boxes, pool, box))
+        for entry in points[:kept]:
             point = entry + 0  # in 64 bits, as above, so that each helper is compiled once
-            if field.first[point] < field.floor:
-                continue
-            points[kept] = point
-            kept += 1
             if field.first[point] < window[0] or not _belongs(
                 rules, boxes, box, _position(boxes, box, point, field.step), radius
             ):

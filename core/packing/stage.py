@@ -131,7 +131,7 @@ def _run(
         stamp(field, boxes, packed.shapes, packed.particles, index, largest + reach)
 
     live = np.diff(boxes.base)
-    pool = addition.Pool(np.arange(points, dtype=np.int32), live, np.cumsum(live * rules.rates))
+    pool = addition.Pool(np.empty(points, np.int32), live, np.cumsum(live * rules.rates))
     state["pooled"], state["volume"], state["misses"], state["ended"] = points, packed.particle_fraction, 0, 0
     parts, placed = [packed.particles], 0
     while not state["ended"][0]:
