@@ -11,12 +11,12 @@ import numpy as np
 
 from ..jit import inline, loop
 from ..shapes.particles import Particles, Shapes
+from .lanes import LANES
 from .level_set import LevelSet, stamp
 from .regions import Regions
 
 ROUNDING = 2e-6
 """Room kept on top of `min_gap` for the float32 level set."""
-_RUN = 64
 _RARE = 5000  # a radius with room at fewer than one in this many pool points counts as not fitting
 
 
@@ -127,14 +127,11 @@ def _drop_dead(field: LevelSet, points: np.ndarray, first: int, is_whole: bool) 
     """Move the points that still have room to the front, and count them."""
     kept = 0
     if is_whole:
-        room = field.first[first : first + len(points)]
-        for start in range(0, len(room), _RUN):
-            run, alive = room[start : start + _RUN], False
-            for i in range(len(run)):
-                alive |= run[i] >= field.floor
-            for i in range(len(run) if alive else 0):
-                points[kept] = first + start + i
-                kept += run[i] >= field.floor
+        last = first + len(points)
+        for line in range(first // LANES, -(-last // LANES)):
+            for point in range(max(line * LANES, first), min((line + 1) * LANES, last) * field.open[line]):
+                points[kept] = point
+                kept += field.first[point] >= field.floor
         return kept
     for point in points:
         points[kept] = point
@@ -157,8 +154,10 @@ def _find(
         box = min(_first_above(pool.odds, _random(state) * pool.odds[-1]), len(pool.odds) - 1)
         point = boxes.base[box] + int(_random(state) * pool.live[box])
         point = point if _is_whole(boxes, pool, box) else pool.points[point]
-        if _slack(field, point, window) >= 0 and _belongs(
-            rules, boxes, box, _position(boxes, box, point, field.step), radius
+        if (
+            field.open[point // LANES]
+            and _slack(field, point, window) >= 0
+            and _belongs(rules, boxes, box, _position(boxes, box, point, field.step), radius)
         ):
             return box, point
         state["misses"] += 1

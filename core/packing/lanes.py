@@ -2,29 +2,40 @@
 
 A row through a sphere is only a few vectors long. The compiler's own vector loop starts at 32 points
 and tests for overlapping arrays first, so it left these rows to scalar code.
-Each row is also a miss of the cache, which costs more than its arithmetic unless it is fetched ahead.
+A vector is one line of the cache, and a miss costs more than its arithmetic unless it is fetched ahead.
 """
 
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
 from ..jit import extreme, instruction
 
-LANES = 8
+LANES = 16
+
+
+def lines_of(count: int) -> np.ndarray:
+    """At least `count` infinite distances, in whole lines of the cache."""
+    size = -(-count // LANES) * LANES
+    spare = np.full(size + LANES, np.inf, np.float32)
+    return spare[-spare.ctypes.data // spare.itemsize % LANES :][:size]
 
 
 @instruction
-def add_sphere(_: Any, first: Any, second: Any, point: Any, squares: Any, start: Any, across: Any, radius: Any) -> Any:
+def add_sphere(
+    _: Any, first: Any, second: Any, point: Any, squares: Any, start: Any, across: Any, radius: Any, floor: Any
+) -> Any:
     """For LANES points from `point` on, with d = sqrt(squares[start:] + across) - radius:
 
     ``second = min(second, max(first, d))`` unless `second` is empty, then ``first = min(first, d)``.
+    Gives whether any of them is still at least `floor`.
     """
-    signature = types.void(first, second, types.intp, squares, types.intp, types.float32, types.float32)
+    signature = types.boolean(first, second, types.intp, squares, types.intp, *[types.float32] * 3)
 
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = ir.VectorType(ir.FloatType(), LANES)
         first, second, squares = (
             context.make_array(signature.args[i])(context, builder, arguments[i]) for i in (0, 1, 3)
@@ -50,7 +61,10 @@ def add_sphere(_: Any, first: Any, second: Any, point: Any, squares: Any, start:
                 place,
                 align=4,
             )
-        builder.store(extreme(builder, "minnum", nearest, distance), at(first, arguments[2]), align=4)
+        nearest = extreme(builder, "minnum", nearest, distance)
+        builder.store(nearest, at(first, arguments[2]), align=4)
+        roomy = builder.bitcast(builder.fcmp_ordered(">=", nearest, spread(arguments[7])), ir.IntType(LANES))
+        return cgutils.is_not_null(builder, roomy)
 
     return signature, generate
 

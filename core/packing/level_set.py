@@ -11,6 +11,8 @@ from ..shapes.particles import SPHERE, Particles, Shapes
 from .lanes import LANES, add_sphere, fetch
 from .regions import Regions
 
+_AHEAD = 24  # lines
+
 
 class LevelSet(NamedTuple):
     first: np.ndarray
@@ -19,8 +21,10 @@ class LevelSet(NamedTuple):
     step: float
     floor: float
     """A point with less room than this can take no particle of the stage, and is not kept exact."""
+    open: np.ndarray
+    """False for each line of LANES points in which none has that much. Spheres leave its memory alone."""
     squares: np.ndarray
-    """Scratch for a row; infinite past its end, so that a whole vector may run over. Hence the arrays' padding."""
+    """Scratch for a row, from LANES on. It is infinite on both sides, so that a line may run over."""
     batch: np.ndarray
     batch_points: np.ndarray
 
@@ -43,6 +47,18 @@ def _flush(field: LevelSet, shapes: Shapes, particles: Particles, index: int, co
 
 
 @loop
+def _flush_lines(field: LevelSet, radius: float, count: int) -> None:
+    """The batch lists lines: X is where each starts in `squares`, and Y its squared distance across the row."""
+    floor = field.floor * (1 - 1e-6)  # so that float32 rounds it down
+    for i in range(count):
+        fetch(field.first, field.batch_points[min(i + _AHEAD, count - 1)] * LANES)
+        line, start, across = field.batch_points[i], int(field.batch[X + i]), field.batch[Y + i]
+        field.open[line] = add_sphere(
+            field.first, field.second, line * LANES, field.squares, start, across, radius, floor
+        )
+
+
+@loop
 def stamp(field: LevelSet, boxes: Regions, shapes: Shapes, particles: Particles, index: int, reach: float) -> None:
     """Add one particle, out to `reach` from its surface: the cost does not grow with the grid.
 
@@ -60,10 +76,8 @@ def stamp(field: LevelSet, boxes: Regions, shapes: Shapes, particles: Particles,
         i0, i1 = _span(cx, outer, step, first[0], size[0])
         if i0 >= i1:
             continue
-        ahead = size[0] * (2 * size[1] if size[2] > 1 else 8)
-        width = (i1 - i0 + LANES - 1) // LANES * LANES
-        for i in range(width):
-            field.squares[i] = ((first[0] + i0 + i) * step - cx) ** 2 if i0 + i < i1 else np.inf
+        for i in range(i0 - LANES, i1 + LANES if is_sphere else i0 - LANES):
+            field.squares[i - i0 + LANES] = ((first[0] + i) * step - cx) ** 2 if i0 <= i < i1 else np.inf
         k0, k1 = _span(cz, outer, step, first[2], size[2])
         for k in range(k0, k1):
             z = (first[2] + k) * step - cz
@@ -72,10 +86,13 @@ def stamp(field: LevelSet, boxes: Regions, shapes: Shapes, particles: Particles,
                 y = (first[1] + j) * step - cy
                 at = boxes.base[box] + (k * size[1] + j) * size[0]
                 if is_sphere:
-                    fetch(field.first, at + i1 + ahead)
-                    for i in range(0, width, LANES):
-                        fetch(field.first, at + i0 + i + ahead)
-                        add_sphere(field.first, field.second, at + i0 + i, field.squares, i, y * y + z * z, radius)
+                    for line in range((at + i0) // LANES, (at + i1 - 1) // LANES + 1):
+                        field.batch_points[waiting] = line
+                        field.batch[X + waiting], field.batch[Y + waiting] = (line + 1) * LANES - at - i0, y * y + z * z
+                        waiting += field.open[line]
+                        if waiting == BATCH:
+                            _flush_lines(field, radius, waiting)
+                            waiting = np.int64(0)
                     continue
                 start, stop = _span(cx, np.sqrt(max(outer * outer - y * y - z * z, 0.0)), step, first[0], size[0])
                 for i in range(start, stop):
@@ -87,5 +104,8 @@ def stamp(field: LevelSet, boxes: Regions, shapes: Shapes, particles: Particles,
                         if waiting == BATCH:
                             _flush(field, shapes, particles, index, waiting)
                             waiting = np.int64(0)
+        if is_sphere:
+            _flush_lines(field, radius, waiting)
+            waiting = np.int64(0)
     if waiting:
         _flush(field, shapes, particles, index, waiting)

@@ -11,7 +11,7 @@ from ..recipe import Stage
 from ..shapes import Particles, batch, patch
 from ..shapes.particles import PATCH, ball_volume
 from . import addition
-from .lanes import LANES
+from .lanes import LANES, lines_of
 from .level_set import LevelSet, stamp
 from .packed import Packed
 from .regions import regions
@@ -116,11 +116,12 @@ def _run(
     check_count(expected, "raise the radius, or set stages.count")
 
     field = LevelSet(
-        np.full(points + LANES, np.inf, np.float32),
-        np.full((points + LANES) * needs_second, np.inf, np.float32),
+        lines_of(points),
+        lines_of(points * needs_second),
         step,
         smallest + rules.min_gap + addition.ROUNDING,
-        np.empty(int(boxes.size.max()) + LANES, np.float32),
+        np.ones(points // LANES + 1, bool),
+        np.empty(int(boxes.size.max()) + 2 * LANES, np.float32),
         np.empty(batch.SIZE, np.float32),
         np.empty(batch.BATCH, np.int64),
     )
