@@ -23,7 +23,7 @@ from wangfoam.errors import WangFoamError
 from wangfoam.files import partial_path
 from wangfoam.recipe import Grading, Preference, from_dict
 from wangfoam.sample import Sample
-from wangfoam.work import Progress
+from wangfoam.work import Progress, collect_rarely
 
 
 def make_sample(design: Design, options: dict[str, Any], part: tuple[Any, Any] | None = None) -> Sample:
@@ -134,4 +134,5 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
+    collect_rarely()
     main(Path(sys.argv[1]))

@@ -1,5 +1,7 @@
 """Threads and progress. Kernels release the GIL, so a plain thread pool keeps every core busy."""
 
+import atexit
+import gc
 import os
 import threading
 from collections.abc import Callable, Iterable
@@ -20,6 +22,12 @@ _pool = threading.local()
 
 def silent(step: str, done: float) -> None:
     """The `Progress` that shows nothing."""
+
+
+def collect_rarely() -> None:
+    """For a process that does one job: searching numba's objects for garbage would cost it half a second."""
+    gc.set_threshold(100_000, 20, 20)
+    atexit.register(gc.freeze)
 
 
 def thread_count() -> int:

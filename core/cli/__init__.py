@@ -7,6 +7,7 @@ import threading
 from collections.abc import Sequence
 
 from ..errors import WangFoamError
+from ..work import collect_rarely
 from . import commands
 from .arguments import parser
 from .bars import Bars
@@ -14,6 +15,8 @@ from .bars import Bars
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status: 2 for bad input, 130 if interrupted."""
+    if arguments is None:
+        collect_rarely()
     if threading.current_thread() is threading.main_thread():
         signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwind, so that no partial file stays
     for stream in (sys.stdout, sys.stderr):
