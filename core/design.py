@@ -46,7 +46,7 @@ class Design:
         """Warnings: targets that were not reached, sizes left out, walls too thin for the grid."""
         findings, packed = self._contents.findings, self._contents.packed
         solved = dataclasses.replace(self.recipe, structure=self._contents.structure)
-        notes = [*findings.packing_notes, *advice(solved).values()]
+        notes = [*findings.packing_notes, *advice(solved, self.dimension).values()]
         if self.recipe.packing and solved == self.recipe:
             # Not `packed.cell_size`: that loads networkx, which would stall Blender's window.
             notes += crowding(solved.structure, packed.cell_size_of(len(packed.particles.radius)))

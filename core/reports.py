@@ -10,6 +10,7 @@ from .analysis.thickness import thicknesses
 from .exporting import checked_material
 from .jit import announce_compilation
 from .rasters import tile_voxels
+from .recipe.advice import cure_for, resolution_for
 from .recipe.settings import number
 from .sample import FRACTION_TOLERANCE, Sample
 from .shapes.particles import ball_volume
@@ -40,6 +41,9 @@ def _warnings(sample: Sample, report: dict[str, Any], nozzle: float, material: s
                 f"{name}s are as thin as {thinnest:.3g} mm, under the nozzle or pixel size of {nozzle:g} mm; "
                 "thicken them or use larger tiles"
             )
+    if material == "coating" and resolution_for(structure.coating) > sample.design.recipe.tiles.resolution:
+        cure = cure_for(structure.coating, sample.design.dimension)
+        warnings.append(f"the coating is under two grid cells, so on its own it comes out too thin; {cure}")
     if 0 < sample._skin < nozzle:
         warnings.append(f"the skin of {sample._skin:g} mm is under the nozzle or pixel size of {nozzle:g} mm")
     if report["sealed_voids"]:

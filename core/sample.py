@@ -15,9 +15,9 @@ from .files import PathLike
 from .meshing.layout import Layout, check_precision
 from .parts import Part, repaired
 from .recipe import Grading, Preference, Tiles, settings_of
-from .recipe.advice import resolution_for, thinnest
+from .recipe.advice import cure_for, resolution_for, thinnest
 from .recipe.settings import checked, is_list, number, refuse
-from .tiles import Frame, assemble, wished_for
+from .tiles import Frame, ammann, assemble, wished_for
 from .work import Progress, silent
 
 if TYPE_CHECKING:
@@ -59,7 +59,9 @@ class Sample:
     def notes(self) -> list[str]:
         """Warnings about this tiling, and the range that a preference reached."""
         notes, contents, cell = [], self.design._contents, float(self._frame.spacing.max())
-        if self._preferred:
+        if self._preferred and np.array_equal(self.design.codes, ammann.CODES):
+            notes.append("the preference has no effect: A16 is tiled by substitution, which leaves no choice")
+        elif self._preferred:
             fractions = self.design._tile_fractions()[self._tiling]
             layers = [np.moveaxis(fractions, a, 0).reshape(n, -1).mean(axis=1) for a, n in enumerate(fractions.shape)]
             widest = max(layers, key=np.ptp)
@@ -72,9 +74,10 @@ class Sample:
                 f"a skin of {self._skin:g} mm is too thin for grid cells of {cell:.3g} mm; give {2 * cell:.3g} mm"
             )
         if self._grading and (thin := thinnest(contents.structure)):
-            needed = resolution_for(thin[1] * min(self._grading.start, self._grading.end))
-            if needed > contents.recipe.tiles.resolution:
-                notes.append(f"grading takes the {thin[0]} under two grid cells; raise tiles.resolution to {needed}")
+            least = thin[1] * min(self._grading.start, self._grading.end)
+            if resolution_for(least) > contents.recipe.tiles.resolution:
+                cure = cure_for(least, self.design.dimension)
+                notes.append(f"grading takes the {thin[0]} under two grid cells; {cure}")
         return notes
 
     def export(

@@ -104,6 +104,6 @@ def parser() -> argparse.ArgumentParser:
         nargs="?",
         const="",
         metavar="FILE",
-        help="plot to a .png, .svg or .pdf file (default: DESIGN-stats.png)",
+        help="plot to a .png, .svg or .pdf file; with no FILE, to DESIGN-stats.png",
     )
     return root

@@ -68,7 +68,10 @@ def generate(options: Namespace, bars: Bars) -> None:
     ]
     _check_output(options.output, source, *files)
     from .. import generating, load
+    from ..exporting import FORMATS
 
+    if (ending := Path(options.output).suffix.lower()) in (*FORMATS, ".toml"):
+        raise FileError(f"generate writes a design, not {ending}; name it .npz, and give that to `wangfoam export`")
     reuse = load(options.reuse) if options.reuse else None
     design = generating.generate(recipe, mesh=not options.no_mesh, reuse=reuse, progress=bars)
     design.save(options.output)

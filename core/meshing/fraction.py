@@ -9,7 +9,7 @@ from ..errors import RecipeError
 from ..fields.nearest import nearest_distances
 from ..fields.sealed import Fields
 from ..recipe import Structure
-from ..recipe.advice import resolution_for, thinnest
+from ..recipe.advice import cure_for, thinnest
 from ..work import Progress, in_parallel
 from .tiles import full_mesh_fractions
 
@@ -73,7 +73,7 @@ def solve_fraction(fields: Fields, progress: Progress) -> Structure:
     if thin and thin[1] < _THINNEST_CELLS * packed.grid.step:
         raise RecipeError(
             f"solid_fraction = {target:g} makes the {thin[0]} {max(thin[1], 0):.2g} thick, too thin for resolution "
-            f"{resolution}; raise tiles.resolution to {resolution_for(thin[1])}",
+            f"{resolution}; {cure_for(thin[1], packed.grid.dimension)}",
             _KEY,
         )
     tried: list[tuple[float, float]] = []

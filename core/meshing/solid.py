@@ -74,7 +74,8 @@ class Solid:
 
         volumes *= frame.spacing.prod()
         self.pieces, self.crumbs = int(keep[pieces].sum()), int((~keep[pieces]).sum())
-        self.volume = float(volumes[pieces] @ keep[pieces])
+        filled = self._volume_of_voids(bubbles[group]) * float(frame.spacing.prod())
+        self.volume = float(volumes[pieces] @ keep[pieces]) + filled
         self.crumb_volume = float(volumes[pieces] @ ~keep[pieces])
         self.voids, self.void_volume = int((sealed & keep).sum()), float(volumes[sealed & keep].sum())
 
@@ -96,6 +97,17 @@ class Solid:
                     )
                 links.append(np.array([ours + first, theirs + self._first[before]]))
         return np.hstack(links), np.concatenate(outside)
+
+    def _volume_of_voids(self, chosen: np.ndarray) -> float:
+        """The volume within the shells of some sealed regions, in cells. Blocks only estimate that of a void."""
+        total = 0.0
+        for tile in np.unique(np.searchsorted(self._first.ravel(), np.flatnonzero(chosen), "right") - 1):
+            body, first = self.layout.blocks[self.layout.which.flat[tile]].body, self._first.flat[tile]
+            faces = body.faces[chosen[first:][body.between[:, 1]] & self._keep[first:][body.between[:, 0]]]
+            corners = body.vertices[faces] / LATTICE + self.frame.cells * np.unravel_index(tile, self._first.shape)
+            across = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 0]
+            total -= float(corners[:, :, 0].mean(axis=1) @ across) / 2
+        return total
 
     def _outer_sides(self, position: tuple[int, ...]) -> list[int]:
         shape = self.layout.which.shape

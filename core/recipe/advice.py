@@ -2,6 +2,7 @@
 
 import math
 
+from ..limits import RESOLUTION
 from .model import Recipe, Structure
 from .settings import settings_of
 
@@ -29,6 +30,14 @@ def resolution_for(thickness: float) -> int:
     return math.ceil(2 / max(thickness, 1e-9) - 1e-6) + 1
 
 
+def cure_for(thickness: float, dimension: int) -> str:
+    """How to get two grid cells into `thickness`."""
+    needed, limit = resolution_for(thickness), RESOLUTION[dimension]
+    if needed > limit:
+        return f"it would need a resolution of {needed}, over the limit of {limit}, so make it thicker"
+    return f"raise tiles.resolution to {needed}"
+
+
 def crowding(structure: Structure, cell_size: float) -> list[str]:
     """A warning, if the walls or struts are too thick for an imported packing's cells."""
     key, thickness = ("wall", structure.wall) if structure.has_walls else ("strut", structure.strut)
@@ -40,15 +49,15 @@ def crowding(structure: Structure, cell_size: float) -> list[str]:
     ]
 
 
-def advice(recipe: Recipe) -> dict[str, str]:
-    """Warnings by the key that they are about."""
+def advice(recipe: Recipe, dimension: int | None = None) -> dict[str, str]:
+    """Warnings by the key that they are about. `dimension` is that of an imported packing, once it is known."""
     structure, resolution = recipe.structure, recipe.tiles.resolution
     found = {}
     thin = thinnest(structure)
     if thin and thin[1] > 0 and structure.solid_fraction is None and resolution_for(thin[1]) > resolution:
         found[f"structure.{thin[0]}"] = (
             f"{thin[0]} = {getattr(structure, thin[0]):g} is under two grid cells at resolution {resolution}, so "
-            f"it will be rough or have holes; raise resolution to {resolution_for(thin[1])} or thicken it"
+            f"it will be rough or have holes; {cure_for(thin[1], dimension or recipe.tiles.dimension)}"
         )
     for key, spec in settings_of(structure).items():
         if spec.applies and structure.kind not in spec.applies and not spec.default and getattr(structure, key):

@@ -44,6 +44,8 @@ def from_toml(text: str, folder: Path | None = None, name: str = "the recipe") -
 
 def load_recipe(path: PathLike) -> Recipe:
     """Read a TOML recipe. Paths in it are relative to its file."""
+    if Path(path).suffix.lower() == ".npz":
+        raise RecipeError(f"{path} is a design, not a recipe; export or import it, or give a .toml file")
     if not (text := read_text(path)).strip():
         raise RecipeError(f"{path} is empty; start from a preset, which `wangfoam presets draft` prints")
     return from_toml(text, Path(path).absolute().parent, str(path))

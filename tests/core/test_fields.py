@@ -134,5 +134,5 @@ def test_openness_goes_from_sealed_cells_to_one_void(kind):
 
 def test_thin_walls_get_a_warning_with_the_resolution():
     (note,) = small(False, structure__wall=0.005).notes
-    assert "raise resolution to 401" in note
+    assert "raise tiles.resolution to 401" in note
     assert not wangfoam.recipe.advice(wangfoam.preset("paper-foam"))

@@ -108,6 +108,14 @@ def test_pieces_voids_and_volume_match_the_shells_of_the_mesh(level):
     assert not (volumes[volumes < 0] > -BUBBLE / 20).any()
 
 
+def test_bubbles_on_seams_are_filled_and_counted_as_solid():
+    field = np.full((9, 9, 9), -1, np.float32)
+    field[4, 4, 4] = field[2, 4, 6] = field[4, 2, 2] = 3
+    solid = solid_of(field, 0)
+    assert solid.voids == 0
+    assert solid.volume == pytest.approx(8**3) == volume(triangles_of(solid))
+
+
 def test_a_crumb_takes_its_void_with_it():
     x, y, z = np.indices((41, 41, 41))
     ball = np.sqrt((x - 20) ** 2 + (y - 20) ** 2 + (z - 30) ** 2)

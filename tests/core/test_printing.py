@@ -170,3 +170,22 @@ def test_estimates_come_close(ending, tmp_path):
         _, size = sample.estimate(ending)
         sample.export(tmp_path / f"out{ending}")
         assert size == pytest.approx((tmp_path / f"out{ending}").stat().st_size, rel=within)
+
+
+def test_a_thin_coating_is_named_when_it_is_exported_alone():
+    sample = small(structure__kind="particles", structure__coating=0.03).assemble()
+    for material in ("all", "core", "coating"):
+        warnings = sample.report(material=material)["warnings"]
+        assert any("raise tiles.resolution to 68" in warning for warning in warnings) == (material == "coating")
+
+
+def test_advice_names_no_resolution_that_would_be_refused():
+    (note,) = (note for note in small(structure__wall=0.001).notes if note.startswith("wall"))
+    assert "over the limit of 601" in note and "raise" not in note
+
+
+def test_a_preference_that_cannot_steer_says_so():
+    design = small(tiles__set="A16")
+    sample = design.assemble((9, 9), prefer=wangfoam.Preference("x"))
+    assert (sample.indices == design.assemble((9, 9)).indices).all()
+    assert "no effect" in sample.notes[0]
