@@ -78,6 +78,7 @@ def refused(words):
 
 
 def in_another_blender(script, *arguments):
+    script += "\nfrom tools.blender_session import leave\nleave()"
     done = subprocess.run(
         [sys.executable, "-c", script, *map(str, arguments)], capture_output=True, text=True, timeout=200
     )

@@ -23,6 +23,14 @@ def installed(archive: str | Path) -> Iterator[Any]:
             bpy.ops.preferences.addon_disable(module=MODULE)  # bpy hangs at exit with classes still registered
 
 
+def leave() -> None:
+    """End a script that has succeeded. bpy 4.2 crashes as Python ends, if any property has had a callback."""
+    import bpy
+
+    if bpy.app.version < (4, 3):
+        os._exit(0)
+
+
 def empty_scene(bpy: Any) -> Any:
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     return bpy.context.scene.wangfoam

@@ -7,7 +7,7 @@ import sys
 import traceback
 from pathlib import Path
 
-from tools.blender_session import empty_scene, installed
+from tools.blender_session import empty_scene, installed, leave
 
 answers = os.fdopen(os.dup(1), "w")
 os.dup2(2, 1)  # Blender prints to stdout
@@ -21,3 +21,4 @@ with installed(sys.argv[1]) as bpy:
         except Exception:
             failure = traceback.format_exc()
         print(json.dumps(failure), file=answers, flush=True)
+leave()

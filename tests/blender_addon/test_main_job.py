@@ -45,8 +45,7 @@ def test_generate_assemble_export_with_default_settings(bpy, tmp_path):
     assert not {"numba", "scipy", "networkx"} & set(sys.modules), "loading one would stall the window"
 
 
-def test_shading_is_smooth_across_seams(bpy, tmp_path):
-    quick_foam(bpy, (2, 1, 1))
+def smooth_share_of_the_seam(bpy):
     sides = []
     for body in sorted(
         (o for o in bpy.context.scene.objects if o.data and o.data["_wangfoam_role"] == "body"),
@@ -61,7 +60,19 @@ def test_shading_is_smooth_across_seams(bpy, tmp_path):
         sides.append(found)
     assert sides[0].keys() == sides[1].keys()
     agreement = [(np.array(sides[0][key]) @ np.transpose(sides[1][key])).max() for key in sides[0]]
-    assert np.mean(np.array(agreement) > 0.9999) > 0.9
+    return np.mean(np.array(agreement) > 0.9999)
+
+
+def test_shading_is_smooth_across_seams(bpy, tmp_path):
+    bpy.ops.wangfoam.preset(name="draft")
+    settings = bpy.context.scene.wangfoam
+    settings.sample.tiles = (2, 1, 1)
+    bpy.ops.wangfoam.generate()
+    assert smooth_share_of_the_seam(bpy) > 0.9, "only creases are sharp"
+    settings.structure.kind = "particles"
+    settings.structure.offset = -0.005  # one sphere just touches the seam, and would have a pointed tip there
+    bpy.ops.wangfoam.generate()
+    assert smooth_share_of_the_seam(bpy) == 1, "spheres have no creases"
 
 
 def test_the_export_has_the_size_that_shows(bpy, tmp_path):

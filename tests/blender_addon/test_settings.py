@@ -89,7 +89,7 @@ def test_designs_and_packings_come_in_and_bad_files_are_reported(bpy, tmp_path):
     (tmp_path / "cut.npz").write_bytes((FIXTURES / "design-v1.npz").read_bytes()[:9000])
     with refused("cut off"):
         bpy.ops.wangfoam.import_design(filepath=str(tmp_path / "cut.npz"))
-    with refused("not a text file"):
+    with refused("a design, not a recipe"):
         bpy.ops.wangfoam.load_recipe(filepath=str(tmp_path / "cut.npz"))
     assert not bpy.data.objects
     bpy.ops.wangfoam.import_design(filepath=str(FIXTURES / "design-v1.npz"))
