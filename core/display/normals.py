@@ -4,9 +4,10 @@ from collections.abc import Generator, Sequence
 
 import numpy as np
 
-from ..meshing.block import Patch, face_normals, point_keys, side_flags
+from ..meshing.block import LATTICE, Patch, face_normals, point_keys, side_flags
 
 _CREASE = np.cos(np.radians(40))
+_SLIVER = 0.05 * LATTICE**2  # a face under this area gets its tilt from the grid, not from a crease
 
 
 def _unit(vectors: np.ndarray) -> np.ndarray:
@@ -33,7 +34,10 @@ def vertex_normals(bodies: Sequence[Patch], top: np.ndarray) -> Generator[None, 
     return normals
 
 
-def corner_normals(vertices: np.ndarray, faces: np.ndarray, smooth: np.ndarray) -> np.ndarray:
+def corner_normals(body: Patch, top: np.ndarray, smooth: np.ndarray) -> np.ndarray:
     """A normal for each corner of each face: its vertex's, unless the face turns sharply away from that."""
-    own, corners = _unit(face_normals(vertices, faces))[:, None], _unit(smooth)[faces]
-    return np.where((own * corners).sum(axis=2, keepdims=True) > _CREASE, corners, own).reshape(-1, 3)
+    weighted = face_normals((body.vertices / top).astype(np.float32), body.faces)
+    is_sliver = np.linalg.norm(weighted * (top.prod(dtype=float) / top), axis=1) / 2 < _SLIVER
+    own, corners = _unit(weighted)[:, None], _unit(smooth)[body.faces]
+    follows = (own * corners).sum(axis=2, keepdims=True) > np.where(is_sliver, 0, _CREASE)[:, None, None]
+    return np.where(follows, corners, own).reshape(-1, 3)

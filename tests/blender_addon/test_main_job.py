@@ -70,7 +70,6 @@ def test_shading_is_smooth_across_seams(bpy, tmp_path):
     bpy.ops.wangfoam.generate()
     assert smooth_share_of_the_seam(bpy) > 0.9, "only creases are sharp"
     settings.structure.kind = "particles"
-    settings.structure.offset = -0.005  # one sphere just touches the seam, and would have a pointed tip there
     bpy.ops.wangfoam.generate()
     assert smooth_share_of_the_seam(bpy) == 1, "spheres have no creases"
 
