@@ -117,13 +117,10 @@ def timing() -> None:
         counts = np.linspace(most / 10, most, 7).astype(int).tolist()
         for name, colour in zip(names, (BLUE, ORANGE, "#009e73"), strict=False):
             for shape, style in (("sphere", "-"), ("ellipsoid", "--"), ("polyhedron", ":")):
-                times = []
-                for count in counts:
-                    stage = {"shape": shape, "radius": radius, "count": count}
-                    recipe = from_dict(
-                        {"tiles": {"set": name, "resolution": resolution, "inset": 0}, "stages": [stage]}
-                    )
-                    times.append(medians(functools.partial(pack, recipe, {}, {}), runs=3)[0])
+                tiles = {"set": name, "resolution": resolution, "inset": 0}
+                stages = [{"shape": shape, "radius": radius, "count": count} for count in counts]
+                recipes = [from_dict({"tiles": tiles, "stages": [stage]}) for stage in stages]
+                times = medians(*(functools.partial(pack, recipe, {}, {}) for recipe in recipes))
                 axes.plot(counts, times, style, color=colour, label=f"{name}, {shape}")
         axes.set(xlabel="particles placed", ylabel="seconds", xlim=(0, None), ylim=(0, None))
         axes.legend(frameon=False, fontsize=7, ncols=len(names), loc="lower center", bbox_to_anchor=(0.5, 1))
