@@ -77,7 +77,7 @@ def test_problems_are_known_before_generate(bpy, tmp_path):
     settings, problems = bpy.context.scene.wangfoam, addon("recipes").problems
     assert problems(settings) == ({}, False)
     settings.structure.wall = 0.005
-    assert "resolution to 401" in problems(settings)[0]["structure.wall"] and not problems(settings)[1]
+    assert "raise tiles.resolution to 401" in problems(settings)[0]["structure.wall"] and not problems(settings)[1]
     settings.first_stage.radius = 0.45
     assert list(problems(settings)[0]) == ["stages.0.radius"] and problems(settings)[1]
     with refused("too large for the tile"):

@@ -31,7 +31,8 @@ def test_presets(run):
 def test_generate_export_and_stats(run):
     Path("r.toml").write_text(run("presets draft")[1])
     status, out, err = run("generate r.toml -o g.npz --set tiles.resolution=33 --set tiles.set=periodic3d --no-mesh")
-    assert status == 0 and out.startswith("g.npz: 1 tile") and "Packing" in err and "resolution to 49" in err
+    assert status == 0 and out.startswith("g.npz: 1 tile")
+    assert "Packing" in err and "raise tiles.resolution to 49" in err
     status, out, err = run("export g.npz -o g.stl --tiles 2 1 3 --tile-size 5 6 7 --seed 2")
     triangles = checks.read_stl("g.stl")
     assert status == 0 and checks.size(triangles).tolist() == [10, 6, 21]
