@@ -59,7 +59,7 @@ class Sample:
     def notes(self) -> list[str]:
         """Warnings about this tiling, and the range that a preference reached."""
         notes, contents, cell = [], self.design._contents, float(self._frame.spacing.max())
-        if self._preferred and np.array_equal(self.design.codes, ammann.CODES):
+        if self._preferred and ammann.has_codes(self.design.codes):
             notes.append("the preference has no effect: A16 is tiled by substitution, which leaves no choice")
         elif self._preferred:
             fractions = self.design._tile_fractions()[self._tiling]

@@ -107,7 +107,7 @@ class Arranger:
                 pass
             body = self._layouts[role].blocks[index].body
             vertices = (body.vertices / self._top).astype(np.float32)
-            return vertices, body.faces, corner_normals(body, self._top, self._smooth[role][index])
+            return vertices, body.faces, corner_normals(vertices, body.faces, self._top, self._smooth[role][index])
 
         return Piece(role, tile, make)
 

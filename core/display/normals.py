@@ -34,10 +34,10 @@ def vertex_normals(bodies: Sequence[Patch], top: np.ndarray) -> Generator[None, 
     return normals
 
 
-def corner_normals(body: Patch, top: np.ndarray, smooth: np.ndarray) -> np.ndarray:
+def corner_normals(vertices: np.ndarray, faces: np.ndarray, top: np.ndarray, smooth: np.ndarray) -> np.ndarray:
     """A normal for each corner of each face: its vertex's, unless the face turns sharply away from that."""
-    weighted = face_normals((body.vertices / top).astype(np.float32), body.faces)
+    weighted = face_normals(vertices, faces)
     is_sliver = np.linalg.norm(weighted * (top.prod(dtype=float) / top), axis=1) / 2 < _SLIVER
-    own, corners = _unit(weighted)[:, None], _unit(smooth)[body.faces]
+    own, corners = _unit(weighted)[:, None], _unit(smooth)[faces]
     follows = (own * corners).sum(axis=2, keepdims=True) > np.where(is_sliver, 0, _CREASE)[:, None, None]
     return np.where(follows, corners, own).reshape(-1, 3)

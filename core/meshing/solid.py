@@ -104,9 +104,8 @@ class Solid:
         for tile in np.unique(np.searchsorted(self._first.ravel(), np.flatnonzero(chosen), "right") - 1):
             body, first = self.layout.blocks[self.layout.which.flat[tile]].body, self._first.flat[tile]
             faces = body.faces[chosen[first:][body.between[:, 1]] & self._keep[first:][body.between[:, 0]]]
-            corners = body.vertices[faces] / LATTICE + self.frame.cells * np.unravel_index(tile, self._first.shape)
-            across = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])[:, 0]
-            total -= float(corners[:, :, 0].mean(axis=1) @ across) / 2
+            vertices = body.vertices / LATTICE + self.frame.cells * np.unravel_index(tile, self._first.shape)
+            total -= float(vertices[faces, 0].mean(axis=1) @ face_normals(vertices, faces)[:, 0]) / 2
         return total
 
     def _outer_sides(self, position: tuple[int, ...]) -> list[int]:

@@ -76,8 +76,9 @@ def stamp(field: LevelSet, boxes: Regions, shapes: Shapes, particles: Particles,
         i0, i1 = _span(cx, outer, step, first[0], size[0])
         if i0 >= i1:
             continue
-        for i in range(i0 - LANES, i1 + LANES if is_sphere else i0 - LANES):
-            field.squares[i - i0 + LANES] = ((first[0] + i) * step - cx) ** 2 if i0 <= i < i1 else np.inf
+        if is_sphere:
+            for i in range(i0 - LANES, i1 + LANES):
+                field.squares[i - i0 + LANES] = ((first[0] + i) * step - cx) ** 2 if i0 <= i < i1 else np.inf
         k0, k1 = _span(cz, outer, step, first[2], size[2])
         for k in range(k0, k1):
             z = (first[2] + k) * step - cz

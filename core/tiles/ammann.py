@@ -55,6 +55,10 @@ def _substituted(tiling: np.ndarray) -> np.ndarray:
     return np.asarray(doubled[doubled[:, 0] >= 0][:, doubled[0] >= 0])
 
 
+def has_codes(codes: np.ndarray) -> bool:
+    return np.array_equal(codes, CODES)
+
+
 def tile_by_substitution(shape: tuple[int, ...], rng: np.random.Generator) -> np.ndarray:
     """A random window of the infinite tiling. Cropping after each step keeps a thin window cheap."""
     tiling = np.zeros((1, 1), np.int8)

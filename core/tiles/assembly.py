@@ -112,7 +112,7 @@ def assemble(
     codes: np.ndarray, shape: tuple[int, ...], rng: np.random.Generator, wishes: Wishes | None = None
 ) -> np.ndarray:
     """A legal tiling by the tiles with these face codes: the index of the tile at each position."""
-    if np.array_equal(codes, ammann.CODES):
+    if ammann.has_codes(codes):
         return ammann.tile_by_substitution(shape, rng)
     options = _Candidates(codes)
     tiling = _sweep(options, shape, rng, wishes)
@@ -122,7 +122,7 @@ def assemble(
 def tile_frequencies(codes: np.ndarray) -> np.ndarray:
     """Each tile's share of a large tiling. Equal, if one shows no more than chance or cannot be made."""
     shape, rng = ((200, 200) if codes.shape[1] == 4 else (28, 28, 28)), np.random.default_rng(0)
-    is_ammann = np.array_equal(codes, ammann.CODES)
+    is_ammann = ammann.has_codes(codes)
     tiling = ammann.tile_by_substitution(shape, rng) if is_ammann else _sweep(_Candidates(codes), shape, rng, None)
     counts = np.ones(len(codes)) if tiling is None else np.bincount(tiling.ravel(), minlength=len(codes))
     if counts.var() < 9 * counts.mean():
