@@ -4,7 +4,10 @@ Their work is a generator. From a button it is stepped by a timer, so that the w
 Esc stops it; from a script it runs to its end at once.
 """
 
+import importlib
 import re
+import sys
+import threading
 import time
 from collections.abc import Generator
 from typing import Any
@@ -18,8 +21,9 @@ from .. import jobs
 from ..scene import foam
 
 Steps = Generator[bool, None, None]
-"""Yields True while it only waits for the child process."""
+"""Yields True while it only waits."""
 
+_CORE = "wangfoam.display.stored"  # imports numpy and most of what operators use, but never bpy
 _SLICE = 0.1  # seconds of work between two redraws
 _LABELS = {key: spec.label for section in SECTIONS.values() for key, spec in settings_of(section).items()}
 # A key after its section's name, or one that its underscore tells from a plain word. Paths are left alone.
@@ -75,13 +79,27 @@ class Stepped(bpy.types.Operator):
         finally:
             building.close()
 
+    def _steps_once_loaded(self) -> Steps:
+        """The first press has a second of imports to do, so a thread does them."""
+        if self._modal and _CORE not in sys.modules:
+            loading = threading.Thread(target=importlib.import_module, args=(_CORE,))
+            loading.start()
+            try:
+                while loading.is_alive():
+                    yield True
+            finally:
+                loading.join()
+            if bpy.context.mode != "OBJECT" or (self.needs_foam and not foam.current(bpy.context)):
+                raise WangFoamError("the foam or the mode was changed meanwhile, so the scene was left as it is")
+        yield from self.steps(bpy.context, self._job)
+
     def invoke(self, context: Any, event: Any) -> set[str]:
         self._modal = True
         return self.execute(context)
 
     def execute(self, context: Any) -> set[str]:
         self._job, self._timer = jobs.Job(), None
-        self._steps = self.steps(bpy.context, self._job)
+        self._steps = self._steps_once_loaded()
         state = self._advance(_SLICE if self._modal else float("inf"))
         if state == {"PASS_THROUGH"}:
             self._timer = context.window_manager.event_timer_add(0.05, window=context.window)
