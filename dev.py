@@ -7,13 +7,15 @@ build      this platform's extension zip in dist/; --all for every platform and 
 gallery    the pictures of the docs; --window RUNNER adds the screenshot
 reproduce  the paper's results and their figures
 reference  the tables of keys and options in the docs
-bench      time Wang Foam beside its peers
+bench      time Wang Foam beside its peers; `addon` for Blender alone; --window RUNNER for the scripted window
 """
 
 import argparse
 
 from tools import environments, extension
 from tools.environments import ROOT, run
+
+WINDOW = ROOT / "out" / "window"
 
 
 def test(options: argparse.Namespace) -> None:
@@ -39,18 +41,28 @@ def in_blender(script: str, *arguments: object) -> None:
     run(blender.python, "-m", f"tools.{script}", archive, *arguments)
 
 
+def in_window(runner: str, steps: str) -> None:
+    """Have the runner step the generator of this name in tools/window_run.py."""
+    archive = extension.build(environments.development(), extension.this_target("3.13"))
+    WINDOW.mkdir(parents=True, exist_ok=True)
+    (WINDOW / "driver.py").write_text((ROOT / "tools" / "window_run.py").read_text() + f"\n\nsteps = {steps}\n")
+    run(runner, archive, WINDOW / "driver.py", WINDOW)
+
+
 def gallery(options: argparse.Namespace) -> None:
     in_blender("gallery", *options.rest)
     if options.window:
-        python = environments.development()
-        archive = extension.build(python, extension.this_target("3.13"))
-        run(options.window, archive, ROOT / "tools" / "window_run.py", ROOT / "out" / "window")
-        run(python, "-m", "tools.pictures", ROOT / "out" / "window" / "finished.png", ROOT / "docs/images/panel.jpg")
+        in_window(options.window, "picture")
+        run(environments.development(), "-m", "tools.pictures", WINDOW / "panel.png", ROOT / "docs/images/panel.jpg")
 
 
 def bench(options: argparse.Namespace) -> None:
-    run(environments.development("bench"), "-m", "benchmarks", *options.rest)
-    if not options.rest:
+    if options.window:
+        in_window(options.window, "steps")
+        return
+    if options.rest != ["addon"]:
+        run(environments.development("bench"), "-m", "benchmarks", *options.rest)
+    if options.rest in ([], ["addon"]):
         in_blender("bench_addon")
 
 
@@ -71,7 +83,9 @@ def main() -> None:
     parser.add_argument(
         "--blender", nargs="*", choices=environments.BLENDERS, default=["4.5", "5"], help="test: versions"
     )
-    parser.add_argument("--window", metavar="RUNNER", help="gallery: runs ZIP DRIVER OUT_DIR in a Blender window")
+    parser.add_argument(
+        "--window", metavar="RUNNER", help="gallery, bench: runs ZIP DRIVER OUT_DIR in a Blender window"
+    )
     options, rest = parser.parse_known_args()
     options.rest = rest
     commands[options.command](options)

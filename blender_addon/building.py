@@ -1,8 +1,6 @@
 """Putting a sample into the scene. Meshes are made first, in steps; the scene then changes in one go."""
 
-import contextlib
 import functools
-from collections.abc import Generator
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,14 +10,16 @@ from mathutils import Matrix
 
 from wangfoam.design import Design
 from wangfoam.display import stored
-from wangfoam.display.arrangement import Arranger
+from wangfoam.display.arrangement import Arrangement, Arranger
 from wangfoam.errors import WangFoamError
 from wangfoam.formats import design_file
 from wangfoam.sample import Sample
+from wangfoam.work import Progress, silent
 
 from . import fields, jobs, recipes
 from .properties import quietly
-from .scene import foam, instances, library, materials, studio
+from .scene import drawing, foam, instances, library, materials, meshes, studio
+from .steps import BUILDING, Steps, on_thread
 from .tasks import make_sample
 
 
@@ -98,36 +98,50 @@ def _describe(root: Any, sample: Sample, view: str, bounds: np.ndarray, is_new: 
     root.empty_display_size = float(np.ptp(bounds, axis=0).max()) / 4
 
 
-def build(context: Any, content: Content) -> Generator[float, None, None]:
-    """Make the current foam, or a new one, show `content`. Yields the share that is done.
+def _arranged(content: Content, view: str, with_particles: bool, codes: bool) -> tuple[Sample, Arrangement]:
+    sample = _sample_of(content.design, content.sample)
+    with_particles = with_particles and sample.design.recipe.structure.kind != "particles"
+    particles = _particles_of(content.particles) if content.particles and with_particles else None
+    return sample, Arranger(sample, view, particles, codes).arrangement()
+
+
+def _usable_meshes(root: Any, content: Content, sample: Sample) -> dict[str, Any]:
+    """The foam's meshes, if they are those of this content too."""
+    if root is None or foam.stored(root, "design") != content.design or not library.is_private(root):
+        return {}
+    is_alike = foam.stored(root, "sample") == content.sample or (sample._is_plain and foam.facts(root).get("plain"))
+    return library.meshes(root) if is_alike else {}
+
+
+def build(context: Any, content: Content, progress: Progress = silent) -> Steps:
+    """Make the current foam, or a new one, show `content`.
 
     Until the last step the scene is untouched, and closing the generator removes the meshes made so far.
     """
-    settings, root = context.scene.wangfoam, foam.current(context)
-    sample, figure = _sample_of(content.design, content.sample), settings.figure
-    yield 0.0
-    shows_particles = figure.particles and sample.design.recipe.structure.kind != "particles"
-    particles = _particles_of(content.particles) if content.particles and shows_particles else None
-    arranger = Arranger(sample, figure.view, particles, figure.codes)
-    arrangement = arranger.arrangement()
-    is_new = root is None or foam.stored(root, "sample") != content.sample
-    same_design = root is not None and foam.stored(root, "design") == content.design and library.is_private(root)
-    keeps_meshes = same_design and (not is_new or (sample._is_plain and foam.facts(root).get("plain")))
-    have = library.meshes(root) if keeps_meshes else {}
-    missing = {name: piece for name, piece in arrangement.pieces.items() if name not in have}
+    figure = context.scene.wangfoam.figure
+    sample, arrangement = yield from on_thread(_arranged, content, figure.view, figure.particles, figure.codes)
     made: dict[str, Any] = {}
     try:
-        if any(name.startswith(("Tile", "Block", "Particles")) for name in missing):
-            yield from (0.0 for _ in arranger.prepare())
-        yield from library.make_meshes(missing, made)
-    except GeneratorExit:
-        with contextlib.suppress(ReferenceError):  # an undo or another file has taken them already
-            bpy.data.batch_remove(
-                [m for m in bpy.data.meshes if foam.TAG in m and m.users == 0 and m[foam.TAG] in made]
-            )
+        while True:  # the user may edit a mesh between two steps, and then it is missing too
+            have = _usable_meshes(foam.current(context), content, sample)
+            missing = [name for name in arrangement.pieces if name not in have and name not in made]
+            if not missing:
+                break
+            for count, name in enumerate(missing):
+                progress(BUILDING, count / len(missing))
+                yield from meshes.make(name, arrangement.pieces[name], made)
+    except BaseException:
+        # Not by reference: an undo or another file may have taken them already.
+        bpy.data.batch_remove([m for m in bpy.data.meshes if m.users == 0 and m.get(foam.TAG) in made])
         raise
+    _change_scene(context, content, sample, arrangement, made, keeps_meshes=bool(have))
 
-    root = root or foam.create(context)
+
+def _change_scene(
+    context: Any, content: Content, sample: Sample, arrangement: Arrangement, made: dict[str, Any], keeps_meshes: bool
+) -> None:
+    root, figure = foam.current(context) or foam.create(context), context.scene.wangfoam.figure
+    is_new = foam.stored(root, "sample") != content.sample
     old, shown = list(library.meshes(root).values()), {child.data for child in foam.own_objects(root)}
     kept = library.users_materials(old, shown)
     if sample._part is not None and not foam.facts(root).get("filled"):
@@ -135,14 +149,15 @@ def build(context: Any, content: Content) -> Generator[float, None, None]:
     elif max(abs(factor - 1) for factor in foam.extra_scale(root, in_world=False)) > 1e-4:
         # The user has applied a scale to the tiles, which are about to go: the empty takes it over.
         foam.move_root(root, foam.world_matrix(root) @ Matrix.Diagonal((*foam.extra_scale(root, in_world=False), 1)))
-    kept_on_objects = instances.clear(root)
-    if not keeps_meshes:
-        library.discard(library.detach(root))
+    outdated = None if keeps_meshes else library.detach(root)
     library.add(root, made)
     library.paint(root, figure, kept, set(made.values()))
     unit = foam.millimetres_per_unit(context.scene)
     origin, edges = sample._frame.origin / unit, sample._frame.tile_size / unit
-    instances.show(root, arrangement, origin, edges, kept_on_objects)
+    instances.show(root, arrangement, origin, edges)
+    library.discard(outdated)
+    for name, mesh in made.items():
+        mesh.name = name  # the one that it replaces had the name until now
     materials.remove_unused()
     for name in ("design", "sample", "particles"):
         if foam.stored(root, name) != getattr(content, name):
@@ -152,6 +167,8 @@ def build(context: Any, content: Content) -> Generator[float, None, None]:
         bounds = np.array([sample._part.vertices.min(axis=0), sample._part.vertices.max(axis=0)]) / unit
     _describe(root, sample, figure.view, bounds, is_new)
     foam.note(root, unit=unit, edges=edges.tolist())
+    drawing.count(root, arrangement)
+    drawing.limit(root, figure.viewport_limit)
     choose(context, root)
     remember_settings(context)
     if before not in (None, figure.view):
@@ -184,17 +201,28 @@ def needs_worker(settings: Any) -> bool:
     return bool(settings.sample.shape == "part" or recipes.sample_options(settings)["grading"])
 
 
-def reassembled(context: Any) -> Content:
-    """The current foam's design in the plain box that the settings ask for."""
+def _box_of(design: bytes, options: dict[str, Any]) -> bytes:
+    return stored.sample_to_bytes(make_sample(design_of(design), options))
+
+
+def reassemble(context: Any, progress: Progress = silent) -> Steps:
+    """Show the current foam's design in the plain box that the settings ask for."""
     root = foam.current(context)
     content = Content.of(root)
-    sample = make_sample(design_of(content.design), recipes.sample_options(context.scene.wangfoam))
     particles = None if foam.facts(root).get("filled") else content.particles
-    return Content(content.design, stored.sample_to_bytes(sample), particles)
+    sample = yield from on_thread(_box_of, content.design, recipes.sample_options(context.scene.wangfoam))
+    yield from build(context, Content(content.design, sample, particles), progress)
 
 
 def follow_settings(context: Any) -> None:
     root = foam.current(context)
-    if root and foam.facts(root).get("plain") and not jobs.current() and not needs_worker(context.scene.wangfoam):
-        for _ in build(context, reassembled(context)):
+    is_free = context.mode == "OBJECT" and not jobs.current()
+    if root and is_free and foam.facts(root).get("plain") and not needs_worker(context.scene.wangfoam):
+        for _ in reassemble(context):
             pass
+
+
+def follow_viewport_limit(context: Any) -> None:
+    if root := foam.current(context):
+        drawing.limit(root, context.scene.wangfoam.figure.viewport_limit)
+        remember_settings(context)

@@ -64,6 +64,12 @@ class Job:
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )
 
+    def advance(self, step: str, done: float) -> None:
+        if step == COMPILING:
+            self.compiling = True
+        else:
+            self.step, self.done = step, done
+
     def is_working(self, wait: float = 0.0) -> bool:
         """Whether the child still runs after `wait` seconds. Brings `step` and `done` up to date."""
         assert self._process is not None
@@ -73,11 +79,7 @@ class Job:
             log.seek(self._read)
             for line in log.read().split(b"\n")[:-1]:
                 self._read += len(line) + 1
-                step, done = json.loads(line)
-                if step == COMPILING:
-                    self.compiling = True
-                else:
-                    self.step, self.done = step, done
+                self.advance(*json.loads(line))
         return self._process.returncode is None
 
     def result(self) -> dict[str, Any]:

@@ -50,6 +50,13 @@ def _follow(self: Any, context: Any) -> None:
             building.follow_settings(context)
 
 
+def _limit_drawing(self: Any, context: Any) -> None:
+    if not _quiet:
+        from . import building
+
+        building.follow_viewport_limit(context)
+
+
 def _switch_foam(self: Any, context: Any) -> None:
     if not _quiet and self.foam is not None:
         with quietly():
@@ -183,6 +190,18 @@ FigureSettings = _group(
     {key: _switch(label, help) for key, label, help in OVERLAYS},
     look=_enum("Material", *LOOKS),
     view=_enum("View", *VIEWS),
+    viewport_limit=props.FloatProperty(
+        name="Viewport Limit",
+        description="In millions of triangles. The viewport draws a larger foam's tiles as boxes, to stay quick. "
+        "Renders and exports are always whole",
+        default=100,
+        min=0,
+        soft_max=1000,
+        step=100,
+        precision=1,
+        options=set(),
+        update=_limit_drawing,
+    ),
 )
 
 Settings = _group(

@@ -6,6 +6,7 @@ FOLDER holds task.json and the input files. The child appends lines of JSON to `
 its files and result.json there. If Blender ends first, it removes FOLDER and any half-written export.
 """
 
+import contextlib
 import json
 import os
 import shutil
@@ -16,6 +17,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 
 from wangfoam.design import Design, load
 from wangfoam.display import stored
@@ -96,8 +98,6 @@ def measure(task: dict[str, Any], folder: Path, progress: Progress) -> dict[str,
 
 
 def _outlive_nothing(task: dict[str, Any], folder: Path) -> None:
-    import psutil
-
     try:
         blender = psutil.Process(task["parent"])
         while blender.is_running() and blender.status() != psutil.STATUS_ZOMBIE:
@@ -110,6 +110,12 @@ def _outlive_nothing(task: dict[str, Any], folder: Path) -> None:
             partial_path(task["path"], os.getpid()).unlink(missing_ok=True)
     finally:
         os._exit(1)
+
+
+def _give_way() -> None:
+    """Let Blender's window have a core whenever it needs one. Threads inherit this as they start."""
+    with contextlib.suppress(psutil.Error):
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
 
 
 def main(folder: Path) -> None:
@@ -135,4 +141,5 @@ def main(folder: Path) -> None:
 
 if __name__ == "__main__":
     collect_rarely()
+    _give_way()
     main(Path(sys.argv[1]))

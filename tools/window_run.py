@@ -2,9 +2,14 @@
 
 A runner steps `steps()` from a timer, in a Blender started with --enable-event-simulate: a number is
 a pause in seconds, and a string asks for a screenshot of that name. The script fails if a step goes
-wrong, or if the add-on ever keeps the interface waiting for half a second.
+wrong, or if the interface ever waits for half a second.
+
+Without a graphics card, one frame of a large window takes longer than that, even an empty one. So the
+main job is done twice. In a small window, with tiles drawn as boxes, every turn of Blender's main loop
+counts, whatever it was spent on. In the full window, with all triangles, the add-on's own time does.
 """
 
+import ctypes
 import importlib
 import tempfile
 import time
@@ -15,11 +20,26 @@ from typing import Any
 import bpy
 
 LONGEST_STALL = 0.5
+_SMALL_WINDOW = 640, 480
 Steps = Iterator[float | str]
 
 
 def addon(name: str) -> Any:
     return importlib.import_module(f"bl_ext.user_default.wangfoam.{name}")
+
+
+def _resize_window(width: int, height: int) -> None:
+    """bpy cannot. This finds Blender's window on a bare X server, and nothing on a desktop."""
+    x11, window, pointer = ctypes.CDLL("libX11.so.6"), ctypes.c_ulong, ctypes.byref
+    x11.XOpenDisplay.restype, x11.XDefaultRootWindow.restype = ctypes.c_void_p, window
+    display = ctypes.c_void_p(x11.XOpenDisplay(None))
+    root, children, count = window(x11.XDefaultRootWindow(display)), ctypes.POINTER(window)(), ctypes.c_uint()
+    x11.XQueryTree(display, root, pointer(window()), pointer(window()), pointer(children), pointer(count))
+    for child in map(window, children[: count.value]):
+        x11.XFetchName(display, child, pointer(title := ctypes.c_char_p()))
+        if b"Blender" in (title.value or b""):
+            x11.XResizeWindow(display, child, width, height)
+    x11.XCloseDisplay(display)
 
 
 class User:
@@ -61,6 +81,32 @@ class User:
             self.view["window"].event_simulate(kind, value, x=x, y=y, **modifiers)
             yield 0.05
 
+    def open_sidebar(self) -> Steps:
+        bpy.context.preferences.system.viewport_aa = "FXAA"  # the default draws eight frames for each change
+        self.view["area"].spaces.active.show_region_ui = True
+        yield from self.key("ESC")
+        yield 1
+        next(region for region in self.view["area"].regions if region.type == "UI").active_panel_category = "Wang Foam"
+        self.view["area"].tag_redraw()
+
+    def begin(self, size: tuple[int, int], viewport_limit: float) -> Steps:
+        """An empty scene, from whose first frame on the turns count."""
+        _resize_window(*size)
+        for anything in bpy.data.objects:
+            anything.display_type = "BOUNDS"  # the driver compiles its shader for boxes now, not during a step
+        yield 2
+        bpy.data.batch_remove([*bpy.data.objects, *bpy.data.meshes])
+        figure = bpy.context.scene.wangfoam.figure
+        figure.viewport_limit, figure.cuts = viewport_limit, False
+        with bpy.context.temp_override(**self.view):
+            bpy.ops.ed.undo_push(message="Empty")
+        yield 2
+        self.frames = {}
+
+    def set_mode(self, mode: str) -> None:
+        with bpy.context.temp_override(**self.view):
+            bpy.ops.object.mode_set(mode=mode)
+
     def start(self, name: str, /, **options: Any) -> None:
         self.doing = name
         with bpy.context.temp_override(**self.view):
@@ -70,6 +116,10 @@ class User:
         while addon("jobs").current():
             yield 0.2
         yield 0.5
+
+    def wait_for(self, *steps: str) -> Steps:
+        while addon("jobs").current().step not in steps:
+            yield 0.1
 
     def press(self, name: str, /, **options: Any) -> Steps:
         self.start(name, **options)
@@ -94,12 +144,12 @@ def _bodies() -> int:
     return sum(o.type == "MESH" and o.data.get("_wangfoam_role") == "body" for o in bpy.context.scene.objects)
 
 
-def _main_job(user: User, folder: Path) -> Steps:
+def _main_job(user: User, folder: Path, photographed: bool) -> Steps:
     import psutil
 
     user.start("generate")
-    yield 4
-    yield "working"
+    yield from user.wait_for("Packing", "Meshing")
+    yield "working" if photographed else 0
     yield from user.key("ESC")
     yield 1
     assert not addon("jobs").current() and not psutil.Process().children() and not bpy.data.meshes
@@ -109,18 +159,21 @@ def _main_job(user: User, folder: Path) -> Steps:
         bpy.context.scene.wangfoam.sample.tiles = (2, 2, 1)
     yield from user.press("assemble")
     assert _bodies() == 4
+    user.doing = "undo"
     yield from user.key("Z", ctrl=True)
     yield 2
     assert _bodies() == 18
     yield from user.press("figure", kind="cuts")
+    user.doing = "save"
     bpy.ops.wm.save_as_mainfile(filepath=str(folder / "foam.blend"))
+    yield 0.5
     yield from user.press("export", filepath=str(folder / "foam.stl"))
     assert (folder / "foam.stl").stat().st_size > 20e6
     user.doing = "a bare redraw"
     for _ in range(5):
         user.view["area"].spaces.active.region_3d.view_distance *= 0.93
         yield 1
-    yield "finished"
+    yield "finished" if photographed else 0
     user.start("export", filepath=str(folder / "foam.3mf"))
     while not list(folder.glob(".*.part")):
         yield 0.05
@@ -130,14 +183,40 @@ def _main_job(user: User, folder: Path) -> Steps:
     assert left == {"foam.blend", "foam.stl"}, left
 
 
+def _large_sample(user: User) -> Steps:
+    user.doing = "resize"
+    user._timed(setattr)(bpy.context.scene.wangfoam.sample, "tiles", (16, 16, 16))
+    yield from user.press("reshuffle")
+    yield from user.press("select")
+    yield "large"
+
+
+def _editing_meanwhile(user: User) -> Steps:
+    """Generate waits for a user who has gone into Edit Mode."""
+    bpy.context.scene.wangfoam.structure.wall *= 1.1
+    user.start("generate")
+    tile = bpy.context.view_layer.objects.active = bpy.context.scene.wangfoam.foam.children[0]
+    mesh = tile.data.session_uid
+    user.set_mode("EDIT")
+    yield from user.wait_for("Waiting for Object Mode")
+    yield "waiting"
+    assert tile.data.session_uid == mesh
+    user.set_mode("OBJECT")
+    yield from user.wait()
+    assert tile.data.session_uid != mesh
+
+
 def _other_panels(user: User) -> Steps:
     settings = bpy.context.scene.wangfoam
     yield from user.press("measure")
     yield from user.open_panels("figures", "export", "report")
     yield "figures-and-report"
+    yield from user.open_panels("sample", "figures", "export")
+    yield from _large_sample(user)
     user.doing = "resize"
     user._timed(setattr)(settings.sample, "tiles", (2, 1, 1))
     assert _bodies() == 2
+    yield from _editing_meanwhile(user)
     yield from user.press("preset", name="concrete")
     settings.stages[0].radius, settings.stages[0].use_max_gap, settings.stages[0].max_gap = 0.2, True, 0.01
     yield from user.open_panels("main", "particles", "shape", "gaps")
@@ -161,20 +240,33 @@ def _other_panels(user: User) -> Steps:
     yield "file-browser"
 
 
-def steps() -> Steps:
-    bpy.context.preferences.system.viewport_aa = "FXAA"  # the default draws eight frames for each change
+def picture() -> Steps:
+    """In place of `steps`: only the screenshot for the docs."""
     user = User()
-    bpy.data.batch_remove([*bpy.data.objects, *bpy.data.meshes])
-    with bpy.context.temp_override(**user.view):
-        bpy.ops.ed.undo_push(message="Empty")
-    user.view["area"].spaces.active.show_region_ui = True
-    yield from user.key("ESC")
-    yield 1
-    next(region for region in user.view["area"].regions if region.type == "UI").active_panel_category = "Wang Foam"
-    user.view["area"].tag_redraw()
+    yield from user.open_sidebar()
+    bpy.data.batch_remove([*bpy.data.objects])
+    yield from user.press("generate")
+    yield from user.press("figure", kind="cuts")
+    user.view["area"].spaces.active.region_3d.view_distance *= 0.7
+    yield 2
+    yield "panel"
+
+
+def steps() -> Steps:
+    user = User()
+    yield from user.open_sidebar()
     yield "start"
-    yield from _main_job(user, Path(tempfile.mkdtemp()))
+    size, limit = (
+        (user.view["window"].width, user.view["window"].height),
+        bpy.context.scene.wangfoam.figure.viewport_limit,
+    )
+    yield from user.begin(_SMALL_WINDOW, viewport_limit=0)
+    yield from _main_job(user, Path(tempfile.mkdtemp()), photographed=False)
+    whole_turns = dict(user.frames)
+    yield from user.begin(size, limit)
+    yield from _main_job(user, Path(tempfile.mkdtemp()), photographed=True)
     yield from _other_panels(user)
-    for title, longest in (("Longest stalls:", user.stalls), ("With drawing:", user.frames)):
-        print(title, {name: round(seconds, 2) for name, seconds in longest.items()}, flush=True)
-    assert max(user.stalls.values()) < LONGEST_STALL
+    results = {"Whole turns in the small window": whole_turns, "The add-on's own time": user.stalls}
+    for title, longest in (results | {"Whole turns in the full window": user.frames}).items():
+        print(f"{title}:", {name: round(seconds, 2) for name, seconds in longest.items()}, flush=True)
+    assert all(max(longest.values()) < LONGEST_STALL for longest in results.values())

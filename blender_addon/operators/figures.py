@@ -11,8 +11,9 @@ from wangfoam.errors import WangFoamError
 from ..jobs import Job
 from ..properties import LOOKS, OVERLAYS, VIEWS
 from ..scene import foam
+from ..steps import Steps
 from .making import hand_over
-from .stepped import Quick, Stepped, Steps
+from .stepped import Quick, Stepped
 
 _KINDS = (*LOOKS, *VIEWS, *OVERLAYS)
 
@@ -28,7 +29,7 @@ class WANGFOAM_OT_figure(Stepped):
         return next(item[2] for item in _KINDS if item[0] == properties.kind)
 
     def steps(self, context: Any, job: Job) -> Steps:
-        from ..building import Content, paints_in_place, repaint
+        from ..building import Content, build, paints_in_place, repaint
 
         content, kind = Content.of(foam.current(context)), self.kind
         key = "look" if kind in (item[0] for item in LOOKS) else "view" if kind in (item[0] for item in VIEWS) else kind
@@ -41,7 +42,7 @@ class WANGFOAM_OT_figure(Stepped):
         try:
             is_paint = key in ("look", "tiles", "cuts")
             if not (is_paint and paints_in_place(foam.current(context))):
-                yield from self.show(job, content)
+                yield from self.show(job, build(context, content, job.advance))
             if is_paint:
                 repaint(context, key)
         except (GeneratorExit, WangFoamError):

@@ -16,7 +16,8 @@ from .. import recipes
 from ..jobs import Job
 from ..properties import quietly
 from ..scene import foam
-from .stepped import Quick, Stepped, Steps, sentence
+from ..steps import Steps
+from .stepped import Quick, Stepped, sentence
 
 
 def write_object(context: Any, source: Any, path: Path) -> str:
@@ -57,7 +58,7 @@ class Building(Stepped):
         """Have the worker make a sample as the settings ask, of the design that `task` names, and show it."""
         import numpy as np
 
-        from ..building import Content, design_of, remember_settings
+        from ..building import Content, build, design_of, remember_settings
 
         settings, is_new = context.scene.wangfoam, foam.current(context) is None
         fills = settings.sample.shape == "part"
@@ -74,7 +75,7 @@ class Building(Stepped):
         yield from self.in_worker(job, task)
         design, sample = ((job.folder / name).read_bytes() for name in ("design", "sample"))
         content = Content(design, sample, (job.folder / "particles").read_bytes() if particles else None)
-        yield from self.show(job, content)
+        yield from self.show(job, build(context, content, job.advance))
 
         settings, root, recipe = context.scene.wangfoam, foam.current(context), design_of(design).recipe
         if "import" in task:
@@ -102,12 +103,12 @@ class Building(Stepped):
         return self.rebuild(context, job, {"recipe": to_dict(recipe), "millimetres": millimetres})
 
     def assemble(self, context: Any, job: Job) -> Steps:
-        from ..building import needs_worker, reassembled
+        from ..building import needs_worker, reassemble
 
         settings = context.scene.wangfoam
         if needs_worker(settings) or (settings.figure.particles and foam.facts(foam.current(context))["filled"]):
             return self.rebuild(context, job, {})
-        return self.show(job, reassembled(context))
+        return self.show(job, reassemble(context, job.advance))
 
 
 class WANGFOAM_OT_generate(Building):

@@ -14,8 +14,9 @@ from wangfoam.files import atomic_write
 from .. import fields
 from ..jobs import Job
 from ..scene import foam
+from ..steps import Steps
 from .making import hand_over
-from .stepped import Quick, Stepped, Steps, sentence
+from .stepped import Quick, Stepped, sentence
 
 _FORMATS = (
     (".stl", "STL", "One closed solid, in mm"),

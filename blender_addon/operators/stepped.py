@@ -4,10 +4,9 @@ Their work is a generator. From a button it is stepped by a timer, so that the w
 Esc stops it; from a script it runs to its end at once.
 """
 
+import contextlib
 import importlib
 import re
-import sys
-import threading
 import time
 from collections.abc import Generator
 from typing import Any
@@ -19,12 +18,11 @@ from wangfoam.recipe import SECTIONS, settings_of
 
 from .. import jobs
 from ..scene import foam
-
-Steps = Generator[bool, None, None]
-"""Yields True while it only waits."""
+from ..steps import BUILDING, Steps, on_thread
 
 _CORE = "wangfoam.display.stored"  # imports numpy and most of what operators use, but never bpy
-_SLICE = 0.1  # seconds of work between two redraws
+_SLICE = 0.05  # seconds of work in one turn of the window
+_REDRAW = 0.25  # seconds between two redraws of the progress
 _LABELS = {key: spec.label for section in SECTIONS.values() for key, spec in settings_of(section).items()}
 # A key after its section's name, or one that its underscore tells from a plain word. Paths are left alone.
 _KEY = re.compile(rf"(?<![^ (])(?:(?:{'|'.join(SECTIONS)})\.|(?=[a-z]+_))({'|'.join(_LABELS)})(?![^ ,;:)])")
@@ -36,10 +34,15 @@ def sentence(error: object) -> str:
     return text[:1].upper() + text[1:] if text.split(" ")[0].isalpha() else text
 
 
+def _owner() -> tuple[str, int | None]:
+    return bpy.context.scene.name, getattr(foam.current(bpy.context), "session_uid", None)
+
+
 class Stepped(bpy.types.Operator):
     bl_options = {"UNDO"}
     needs_foam = True
     _modal = False
+    _drawn, _drawn_at = ("", False), 0.0
 
     @classmethod
     def poll(cls, context: Any) -> bool:
@@ -56,41 +59,42 @@ class Stepped(bpy.types.Operator):
     def steps(self, context: Any, job: jobs.Job) -> Steps:
         raise NotImplementedError
 
+    def _require_same_foam(self) -> None:
+        if self._owner != _owner():
+            raise WangFoamError("another foam or scene was chosen meanwhile, so the scene was left as it is")
+
+    def _until_object_mode(self) -> Steps:
+        """In another mode an object keeps a copy of its mesh, and undo would not record a new foam."""
+        step = self._job.step
+        while bpy.context.mode != "OBJECT":
+            self._job.step = "Waiting for Object Mode"
+            yield True
+        self._job.step = step
+        self._require_same_foam()
+
     def in_worker(self, job: jobs.Job, task: dict[str, Any]) -> Generator[bool, None, dict[str, Any]]:
         """Blender data that was in hand before this must be looked up again after it: the user may have undone."""
-        context = bpy.context
-        owner = context.scene.name, getattr(foam.current(context), "session_uid", None)
         job.start(task)
         while job.is_working(0 if self._modal else 0.05):
             yield True
         result = job.result()
-        if owner != (bpy.context.scene.name, getattr(foam.current(bpy.context), "session_uid", None)):
-            raise WangFoamError("another foam or scene was chosen meanwhile, so the scene was left as it is")
+        self._require_same_foam()
         return result
 
-    def show(self, job: jobs.Job, content: Any) -> Steps:
-        from ..building import build
-
-        job.step, job.holds_data = "Building the scene", True
-        building = build(bpy.context, content)
-        try:
-            for job.done in building:
-                yield False
-        finally:
-            building.close()
+    def show(self, job: jobs.Job, building: Steps) -> Steps:
+        """Take the steps of `building.build`, each only while the foam may be changed."""
+        job.advance(BUILDING, 0)
+        with contextlib.closing(building):
+            yield from self._until_object_mode()
+            job.holds_data = True
+            for waiting in building:
+                yield waiting
+                yield from self._until_object_mode()
 
     def _steps_once_loaded(self) -> Steps:
         """The first press has a second of imports to do, so a thread does them."""
-        if self._modal and _CORE not in sys.modules:
-            loading = threading.Thread(target=importlib.import_module, args=(_CORE,))
-            loading.start()
-            try:
-                while loading.is_alive():
-                    yield True
-            finally:
-                loading.join()
-            if bpy.context.mode != "OBJECT" or (self.needs_foam and not foam.current(bpy.context)):
-                raise WangFoamError("the foam or the mode was changed meanwhile, so the scene was left as it is")
+        yield from on_thread(importlib.import_module, _CORE)
+        yield from self._until_object_mode()
         yield from self.steps(bpy.context, self._job)
 
     def invoke(self, context: Any, event: Any) -> set[str]:
@@ -98,7 +102,7 @@ class Stepped(bpy.types.Operator):
         return self.execute(context)
 
     def execute(self, context: Any) -> set[str]:
-        self._job, self._timer = jobs.Job(), None
+        self._job, self._timer, self._owner = jobs.Job(), None, _owner()
         self._steps = self._steps_once_loaded()
         state = self._advance(_SLICE if self._modal else float("inf"))
         if state == {"PASS_THROUGH"}:
@@ -115,8 +119,11 @@ class Stepped(bpy.types.Operator):
         if event.type != "TIMER":
             return {"PASS_THROUGH"}
         state = self._advance(_SLICE)
-        if state == {"PASS_THROUGH"}:
-            _redraw(f"Wang Foam: {self._job.step} {self._job.done:.0%}. Press Esc to stop")
+        status = f"Wang Foam: {self._job.step} {self._job.done:.0%}. Press Esc to stop"
+        news = status, self._job.compiling
+        if state == {"PASS_THROUGH"} and news != self._drawn and time.monotonic() > self._drawn_at + _REDRAW:
+            self._drawn, self._drawn_at = news, time.monotonic()
+            _redraw(status)
         return state
 
     def _advance(self, seconds: float) -> set[str]:

@@ -47,6 +47,12 @@ class WANGFOAM_PT_sample(Panel):
         row = layout.row(align=True)
         row.operator("wangfoam.assemble" if sample.shape == "box" else "wangfoam.fill", icon="MOD_BUILD")
         row.operator("wangfoam.reshuffle", icon="FILE_REFRESH")
+        if _facts(context).get("boxed"):
+            paragraph(
+                layout,
+                context,
+                "Over the Viewport Limit (see Figures), so tiles show as boxes. Renders and exports are whole",
+            )
 
 
 class WANGFOAM_PT_variation(Closed):
@@ -82,6 +88,7 @@ class WANGFOAM_PT_figures(Closed):
                 if kind != "particles" or settings.structure.kind != "particles":
                     is_on = getattr(figure, kind) if items is OVERLAYS else kind in (figure.look, figure.view)
                     grid.operator("wangfoam.figure", text=label, depress=is_on).kind = kind
+        self.layout.prop(figure, "viewport_limit")
 
 
 class WANGFOAM_PT_export(Panel):

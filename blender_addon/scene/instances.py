@@ -1,23 +1,29 @@
-"""The objects that show a foam: linked duplicates, or geometry-nodes instances when there are many."""
+"""The objects that show a foam: linked duplicates, or geometry-nodes instances when there are many.
 
+An object whose place the new sample has too is used again, so that what the user gave it lasts.
+"""
+
+from collections.abc import Iterator
 from typing import Any
 
 import bpy
 import numpy as np
+from mathutils import Matrix
 
 from wangfoam.display.arrangement import Arrangement
 
 from . import library, materials
 from .foam import TAG, own_objects, world_matrix
+from .meshes import new_mesh
 
 MOST_OBJECTS = 3000
 """Linked objects take longer than in proportion to their number; past this many, instances take over."""
 
+_POINTS = "Foam Points"
+_IDENTITY = Matrix.Identity(4)
 
-def _child(root: Any, name: str, data: Any, location: Any, scale: Any) -> Any:
-    child = bpy.data.objects.new(name, data)
-    child[TAG], child.parent, child.location, child.scale = child.name, root, location, scale
-    return child
+Placed = tuple[str, Any, Any, Any]
+"""An object's name, data, location and scale."""
 
 
 def _instancing_tree(collection: Any) -> Any:
@@ -40,39 +46,58 @@ def _instancing_tree(collection: Any) -> Any:
     return tree
 
 
-def _instancer(root: Any, arrangement: Arrangement, origin: np.ndarray, edges: np.ndarray) -> Any:
+def _instance_on(child: Any, collection: Any) -> None:
+    if not library.is_instanced_by(collection, child):
+        ours = (m for m in child.modifiers if m.type == "NODES" and m.node_group and TAG in m.node_group)
+        (next(ours, None) or child.modifiers.new("Foam", "NODES")).node_group = _instancing_tree(collection)
+
+
+def _points(root: Any, arrangement: Arrangement) -> Any:
     numbers = {name: number for number, name in enumerate(library.meshes(root))}
     positions = arrangement.positions
-    points = library.new_mesh("Foam Points", np.vstack(list(positions.values())), np.empty((0, 3)))
+    points = new_mesh(_POINTS, np.vstack(list(positions.values())), np.empty((0, 3)))
     pieces = np.repeat([numbers[name] for name in positions], [len(some) for some in positions.values()])
     points.attributes.new("piece", "INT", "POINT").data.foreach_set("value", pieces.astype(np.int32))
-    child = _child(root, f"{root.name[:40]} Instances", points, origin, edges)
-    child.modifiers.new("Foam", "NODES").node_group = _instancing_tree(library.of(root))
-    return child
+    return points
 
 
-def _label(root: Any, text: str, location: np.ndarray, size: float) -> Any:
+def _label(text: str) -> Any:
     curve = bpy.data.curves.new("Foam Label", "FONT")
     curve.body, curve.size, curve.align_x, curve.align_y = text, 0.19, "CENTER", "TOP"
     curve.offset, curve.space_word = 0.002, 0.7
     curve[TAG] = "label"
     curve.materials.append(materials.named("label"))
-    return _child(root, text.partition("\n")[0] + " Label", curve, location, (size,) * 3)
+    return curve
 
 
-def _spot(child: Any) -> tuple[Any, ...]:
-    return child.data.get(f"{TAG}_role"), *(
-        round(at / (edge or 1), 2) for at, edge in zip(child.location, child.scale, strict=True)
+def _kind(name: str) -> str:
+    """What the pieces that can take each other's place have in common, such as "Tile" or "Cap x+"."""
+    return " ".join(word for word in name.split()[:2] if not word.isdecimal())
+
+
+def _wanted(root: Any, arrangement: Arrangement, origin: np.ndarray, edges: np.ndarray) -> Iterator[Placed]:
+    prefix, scale = root.name[:30], edges.tolist()
+    if sum(map(len, arrangement.positions.values())) > MOST_OBJECTS:
+        yield f"{prefix} Instances", _points(root, arrangement), origin.tolist(), scale
+    else:
+        meshes = library.meshes(root)
+        for name, positions in arrangement.positions.items():
+            for at, location in zip(positions.tolist(), (origin + positions * edges).tolist(), strict=True):
+                yield f"{prefix} {_kind(name)} ({at[0]:g}, {at[1]:g}, {at[2]:g})", meshes[name], location, scale
+    for text, at in arrangement.labels:
+        yield text.partition("\n")[0] + " Label", _label(text), (origin + at * edges).tolist(), scale[:1] * 3
+
+
+def _place(data: Any, location: Any, scale: Any) -> tuple[Any, ...]:
+    return (
+        data.id_type,
+        _kind(data.get(TAG, "")),
+        *(round(at / (edge or 1), 2) for at, edge in zip(location, scale, strict=True)),
     )
 
 
-def clear(root: Any) -> dict[tuple[Any, ...], Any]:
-    """Remove what shows a foam. Returns the materials that the user put on single objects, by their place."""
-    old = own_objects(root)
-    kept = {
-        _spot(c): slot.material for c in old for slot in c.material_slots[:1] if slot.link == "OBJECT" and slot.material
-    }
-    ours = set(old)
+def _adopt_children(root: Any, ours: set[Any]) -> None:
+    """The user's children of our objects go to the empty, and stay where they are."""
     for theirs in bpy.data.objects:
         if theirs.parent in ours and theirs not in ours:
             world = world_matrix(theirs)
@@ -80,27 +105,33 @@ def clear(root: Any) -> dict[tuple[Any, ...], Any]:
             theirs.matrix_world = world
         if theirs.parent == root and theirs not in ours:
             theirs.pop(TAG, None)
-    data = {child.data for child in old} | {m.node_group for c in old for m in c.modifiers if m.type == "NODES"}
-    bpy.data.batch_remove(old)
-    bpy.data.batch_remove([block for block in data if block and TAG in block and block.users == 0])
-    return kept
 
 
-def show(
-    root: Any, arrangement: Arrangement, origin: np.ndarray, edges: np.ndarray, kept: dict[tuple[Any, ...], Any]
-) -> None:
+def _replace(root: Any, wanted: list[Placed]) -> None:
+    old = set(own_objects(root))
+    _adopt_children(root, old)
+    replaced = {child.data for child in old} | {m.node_group for c in old for m in c.modifiers if m.type == "NODES"}
+    by_place = {_place(child.data, child.location, child.scale): child for child in old}
+    found = [by_place.pop(_place(*placed[1:]), None) for placed in wanted]
+    bpy.data.batch_remove(old.difference(found))
+    homes = root.users_collection
+    for child, (name, data, location, scale) in zip(found, wanted, strict=True):
+        if child is None:
+            child = bpy.data.objects.new(name, data)
+            child[TAG], child.parent = child.name, root
+            for home in homes:
+                home.objects.link(child)
+        child.data, child.matrix_parent_inverse = data, _IDENTITY
+        child.matrix_basis = Matrix.LocRotScale(location, None, scale)
+        if data[TAG] == _POINTS:
+            _instance_on(child, library.of(root))
+    bpy.data.batch_remove([block for block in replaced if block and TAG in block and block.users == 0])
+
+
+def clear(root: Any) -> None:
+    _replace(root, [])
+
+
+def show(root: Any, arrangement: Arrangement, origin: np.ndarray, edges: np.ndarray) -> None:
     """`origin` and the tile's `edges` are in Blender's units."""
-    if sum(map(len, arrangement.positions.values())) > MOST_OBJECTS:
-        children = [_instancer(root, arrangement, origin, edges)]
-    else:
-        meshes, children = library.meshes(root), []
-        for name, positions in arrangement.positions.items():
-            for location in (origin + positions * edges).tolist():
-                label = f"{root.name[:30]} {' '.join(name.split()[:2])} ({len(children)})"
-                children.append(child := _child(root, label, meshes[name], location, edges))
-                if kept and (material := kept.get(_spot(child))):
-                    child.material_slots[0].link, child.material_slots[0].material = "OBJECT", material
-    children += [_label(root, text, origin + at * edges, edges[0]) for text, at in arrangement.labels]
-    for collection in root.users_collection:
-        for child in children:
-            collection.objects.link(child)
+    _replace(root, list(_wanted(root, arrangement, origin, edges)))

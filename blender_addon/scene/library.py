@@ -1,64 +1,44 @@
 """A foam's meshes. They hang on objects in a collection that is in no scene, so unused tiles last too."""
 
-from collections.abc import Generator
 from typing import Any, NamedTuple
 
 import bpy
-import numpy as np
-
-from wangfoam.display.arrangement import Piece
-from wangfoam.display.framing import far_apart
 
 from . import materials
-from .foam import TAG, is_intact
+from .foam import TAG, is_intact, own_objects
 
 _LINK = f"{TAG}_library"
 _COVERED = f"{TAG}_covered"
-
-
-def new_mesh(name: str, vertices: np.ndarray, faces: np.ndarray, normals: np.ndarray | None = None) -> Any:
-    mesh = bpy.data.meshes.new(name)
-    mesh[TAG] = name
-    mesh.vertices.add(len(vertices))
-    mesh.vertices.foreach_set("co", np.ascontiguousarray(vertices, np.float32).ravel())
-    mesh.loops.add(faces.size)
-    mesh.loops.foreach_set("vertex_index", faces.astype(np.int32).ravel())
-    mesh.polygons.add(len(faces))
-    mesh.polygons.foreach_set("loop_start", np.arange(0, faces.size, 3, dtype=np.int32))
-    mesh.update(calc_edges=True)
-    if normals is None:
-        mesh.shade_flat()
-    elif len(faces):
-        mesh.normals_split_custom_set(normals)
-    return mesh
 
 
 def of(root: Any) -> Any:
     return root.get(_LINK) if root else None
 
 
+def holders(root: Any) -> list[Any]:
+    """In the order in which geometry nodes number them."""
+    return sorted(of(root).objects, key=lambda holder: holder.name) if of(root) else []
+
+
 def meshes(root: Any) -> dict[str, Any]:
-    """By piece name, in the order in which geometry nodes number them."""
-    holders = sorted(of(root).objects, key=lambda holder: holder.name) if of(root) else []
-    return {holder.data[TAG]: holder.data for holder in holders}
+    """By piece name, in the holders' order."""
+    return {holder.data[TAG]: holder.data for holder in holders(root)}
+
+
+def is_instanced_by(collection: Any, child: Any) -> bool:
+    trees = (modifier.node_group for modifier in child.modifiers if modifier.type == "NODES" and modifier.node_group)
+    sources = (node for tree in trees for node in tree.nodes if node.type == "COLLECTION_INFO")
+    return any(node.inputs["Collection"].default_value == collection for node in sources)
 
 
 def is_private(root: Any) -> bool:
     """Whether the library is this foam's alone, and as it was made."""
-    return of(root) is not None and of(root).users == 1 and all(map(is_intact, meshes(root).values()))
-
-
-def make_meshes(pieces: dict[str, Piece], made: dict[str, Any]) -> Generator[float, None, None]:
-    """Add a mesh for each piece to `made`, yielding the share that is done after each."""
-    for count, (name, piece) in enumerate(pieces.items(), 1):
-        vertices, faces, normals = piece.make()
-        made[name] = mesh = new_mesh(name, vertices, faces, normals)
-        mesh[f"{TAG}_size"] = len(vertices)
-        if piece.role == "body" and (probes := far_apart(vertices)):
-            mesh[f"{TAG}_probes"] = np.column_stack([probes, vertices[probes]]).ravel().tolist()
-        mesh[f"{TAG}_role"], mesh[f"{TAG}_number"] = piece.role, piece.number
-        mesh.materials.append(None)
-        yield count / len(pieces)
+    if (collection := of(root)) is None:
+        return False
+    alone = collection.users == 1 or (
+        collection.users == 2 and any(is_instanced_by(collection, child) for child in own_objects(root))
+    )
+    return alone and all(map(is_intact, meshes(root).values()))
 
 
 def add(root: Any, made: dict[str, Any]) -> None:

@@ -12,7 +12,7 @@ from wangfoam.display.framing import frame_points
 
 from . import foam, materials
 from .foam import TAG
-from .library import new_mesh
+from .meshes import new_mesh
 
 _LENS, _SENSOR, _MARGIN = 70.0, 36.0, 0.88
 _SUNS = {  # the way to it, strength, angular size in degrees

@@ -3,7 +3,7 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -92,20 +92,15 @@ class Arranger:
             self._present[-x:, :y, -z:] = False
         self._smooth: dict[str, list[np.ndarray]] = {}
 
-    def prepare(self) -> Generator[None, None, None]:
-        """Compute the normals a tile at a time, for a caller that must stay responsive."""
-        for role, layout in self._layouts.items():
-            if role not in self._smooth:
-                self._smooth[role] = yield from vertex_normals([block.body for block in layout.blocks], self._top)
-
     def _spread(self, positions: np.ndarray) -> np.ndarray:
         return np.asarray(positions * {"exploded": _SPREAD, "sheet": _SHEET_PITCH}.get(self._view, 1), float)
 
     def _body(self, role: str, index: int, tile: int) -> Piece:
         def make() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-            for _ in self.prepare():
-                pass
-            body = self._layouts[role].blocks[index].body
+            bodies = [block.body for block in self._layouts[role].blocks]
+            if role not in self._smooth:
+                self._smooth[role] = vertex_normals(bodies, self._top)
+            body = bodies[index]
             vertices = (body.vertices / self._top).astype(np.float32)
             return vertices, body.faces, corner_normals(vertices, body.faces, self._top, self._smooth[role][index])
 

@@ -1,6 +1,6 @@
 """Shading normals that are smooth across seams and sharp at creases."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -18,14 +18,13 @@ def _sums(index: np.ndarray, vectors: np.ndarray, count: int) -> np.ndarray:
     return np.column_stack([np.bincount(index, column, count) for column in vectors.T]).astype(np.float32)
 
 
-def vertex_normals(bodies: Sequence[Patch], top: np.ndarray) -> Generator[None, None, list[np.ndarray]]:
-    """Area-weighted normals; a vertex on a seam sums over every tile that has it. Yields after each tile."""
+def vertex_normals(bodies: Sequence[Patch], top: np.ndarray) -> list[np.ndarray]:
+    """Area-weighted normals; a vertex on a seam sums over every tile that has it."""
     normals, borders = [], []
     for body in bodies:
         weighted = face_normals((body.vertices / top).astype(np.float32), body.faces)
         normals.append(_sums(body.faces.ravel(), np.repeat(weighted, 3, axis=0), len(body.vertices)))
         borders.append(np.flatnonzero(side_flags(body.vertices, top)))
-        yield
     keys = np.concatenate([point_keys(b.vertices[border] % top) for b, border in zip(bodies, borders, strict=True)])
     points, index = np.unique(keys, return_inverse=True)
     shared = _sums(index, np.vstack([n[border] for n, border in zip(normals, borders, strict=True)]), len(points))

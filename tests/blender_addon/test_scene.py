@@ -1,5 +1,7 @@
 """What the add-on does to a user's file, and what it leaves alone."""
 
+import collections
+import itertools
 import json
 import tempfile
 import time
@@ -48,6 +50,86 @@ def test_regenerating_keeps_what_is_the_users(bpy, tmp_path):
     assert len(copy.data.polygons) == faces and (pin.matrix_world.translation - place).length < 1e-6
     assert not orphans(bpy)
     assert sum(mesh.get("_wangfoam_role") == "body" for mesh in bpy.data.meshes) == 17
+
+
+def test_a_tile_object_keeps_what_the_user_gave_it(bpy, tmp_path):
+    settings, mine = quick_foam(bpy), bpy.data.materials.new("Mine")
+    tile = min(bodies(settings.foam), key=lambda body: body.location.length)
+    tile.modifiers.new("Lighter", "DECIMATE")
+    tile.material_slots[0].link, tile.material_slots[0].material, tile.hide_render = "OBJECT", mine, True
+    before = tile.data.session_uid
+    settings.seed, settings.sample.tiles, settings.tiles.size = 4, (3, 1, 1), 30
+    bpy.ops.wangfoam.generate()
+    assert tile in bodies(settings.foam) and tile.data.session_uid != before and len(bodies(settings.foam)) == 3
+    assert ([m.name for m in tile.modifiers], tile.active_material, tile.hide_render) == (["Lighter"], mine, True)
+    assert not orphans(bpy) and not any(mesh.name.endswith(".001") for mesh in bpy.data.meshes)
+    tile.modifiers.clear()
+    assert_shows_a_closed_solid(bpy, 0.03 / 640)
+
+
+def test_instances_keep_their_meshes_and_their_object(bpy, tmp_path):
+    settings = quick_foam(bpy, (15, 15, 15))
+    (points,), meshes = settings.foam.children, set(addon("scene.library").meshes(settings.foam).values())
+    points.modifiers.new("Mine", "NODES")
+    bpy.ops.wangfoam.reshuffle()
+    assert meshes <= set(addon("scene.library").meshes(settings.foam).values())
+    settings.structure.kind = "closed"
+    bpy.ops.wangfoam.generate()
+    assert settings.foam.children == (points,) and [m.name for m in points.modifiers] == ["Foam", "Mine"]
+    assert sum(mesh.get("_wangfoam_role") == "body" for mesh in bpy.data.meshes) == 16 and not orphans(bpy)
+    assert sum(drawn(bpy).values()) == addon("scene.foam").facts(settings.foam)["triangles"]
+
+
+def drawn(bpy):
+    """The triangles that the viewport draws as such, by role."""
+    found = collections.Counter()
+    for instance in bpy.context.evaluated_depsgraph_get().object_instances:
+        if instance.object.display_type != "BOUNDS" and instance.object.type == "MESH":
+            found[instance.object.data.get("_wangfoam_role")] += len(instance.object.data.polygons)
+    return +found
+
+
+def test_the_viewport_draws_no_more_than_its_limit(bpy, tmp_path):
+    settings = quick_foam(bpy)
+    for tiles in ((2, 2, 2), (15, 15, 15)):
+        settings.sample.tiles, settings.figure.viewport_limit = tiles, 100
+        bpy.ops.wangfoam.assemble()
+        whole = drawn(bpy)
+        assert whole.keys() == {"body", "cap"}
+        settings.figure.viewport_limit = 0.99e-6 * whole.total()
+        assert drawn(bpy) == {"cap": whole["cap"]}
+        settings.figure.viewport_limit = 1.01e-6 * whole.total()
+        assert drawn(bpy) == whole
+        settings.figure.viewport_limit = 0
+        bpy.ops.wangfoam.reshuffle()
+        assert not drawn(bpy)
+
+
+def test_stopping_at_any_step_of_building_changes_nothing(bpy, tmp_path):
+    settings, building = quick_foam(bpy, (1, 1, 1)), addon("building")
+    other = building.Content.of(settings.foam)
+    settings.structure.kind = "closed"
+    bpy.ops.wangfoam.generate()
+    before = census(bpy)
+    for count in range(1, 1000):
+        steps = building.build(bpy.context, other)
+        if len(list(itertools.islice(steps, count))) < count:
+            break
+        steps.close()
+        assert census(bpy) == before
+    assert count > 16 and building.Content.of(settings.foam) == other
+
+
+def test_a_mesh_that_is_edited_while_the_scene_is_built_is_made_again(bpy, tmp_path):
+    settings = quick_foam(bpy, (1, 1, 1))
+    settings.sample.tiles, (edited,) = (4, 4, 4), bodies(settings.foam)
+    steps = addon("building").reassemble(bpy.context)
+    next(steps)
+    edited.data.vertices.add(1)
+    edited.hide_viewport = True
+    list(steps)
+    assert edited.data.users == 1
+    assert_shows_a_closed_solid(bpy, 0.02 / 640)
 
 
 def select(bpy, *objects):
