@@ -49,7 +49,7 @@ class Design:
         notes = [*findings.packing_notes, *advice(solved, self.dimension).values()]
         if self.recipe.packing and solved == self.recipe:
             # Not `packed.cell_size`: that loads networkx, which would stall Blender's window.
-            notes += crowding(solved.structure, packed.cell_size_of(len(packed.particles.radius)))
+            notes += crowding(solved.structure, packed.cell_size_of(len(packed.particles.radius)), self.dimension)
         if (flipped := findings.seam_correction.get("flipped", 0)) > _LARGE_CORRECTION:
             notes.append(
                 f"sealing the seams changed {flipped:.1%} of their samples, so they may show; "

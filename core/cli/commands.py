@@ -75,9 +75,10 @@ def generate(options: Namespace, bars: Bars) -> None:
     reuse = load(options.reuse) if options.reuse else None
     design = generating.generate(recipe, mesh=not options.no_mesh, reuse=reuse, progress=bars)
     design.save(options.output)
-    _warn(bars, design.notes)
     contents = design._contents
     packed = contents.packed
+    repacked = reuse is not None and reuse._contents.packed is not packed
+    _warn(bars, design.notes + [f"{options.reuse} has other particles than this recipe, so it was not used"] * repacked)
     facts = [
         f"{len(packed.tileset)} tile" + "s" * (len(packed.tileset) > 1),
         f"{packed.shares.sum():,.1f} particles a tile",

@@ -38,14 +38,18 @@ def cure_for(thickness: float, dimension: int) -> str:
     return f"raise tiles.resolution to {needed}"
 
 
-def crowding(structure: Structure, cell_size: float) -> list[str]:
+def crowding(structure: Structure, cell_size: float, dimension: int) -> list[str]:
     """A warning, if the walls or struts are too thick for an imported packing's cells."""
     key, thickness = ("wall", structure.wall) if structure.has_walls else ("strut", structure.strut)
     if structure.kind == "particles" or thickness <= cell_size / 4:
         return []
+    thinner = max(cell_size / 8, 2 / (RESOLUTION[dimension] - 1))
+    cure = f"try {thinner:.2g}, with a resolution of {resolution_for(thinner)}"
+    if thinner > cell_size / 4:
+        cure = "even the highest resolution is too coarse for them, so use a smaller packing"
     return [
         f"this packing's cells are only {cell_size:.2g} of the tile across, so {key} = {thickness:g} fills "
-        f"much of them; try {cell_size / 8:.2g}, with a resolution of {resolution_for(cell_size / 8)}"
+        f"much of them; {cure}"
     ]
 
 

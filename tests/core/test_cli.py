@@ -42,6 +42,13 @@ def test_generate_export_and_stats(run):
     assert Image.open("g-stats.png").width > 1000
 
 
+def test_reuse_says_when_it_cannot(run):
+    small = "generate draft --set tiles.resolution=21 --set structure.wall=0.1 --no-mesh"
+    run(f"{small} -o g.npz")
+    assert "not used" not in run(f"{small} -o h.npz --reuse g.npz --set structure.kind=closed")[2]
+    assert "g.npz has other particles" in run(f"{small} -o h.npz --reuse g.npz --set seed=9")[2]
+
+
 def test_fill_keeps_the_parts_coordinates(run):
     trimesh.creation.box([30, 10, 10]).apply_translation([100, 0, -50]).export("part.obj")
     assert run("export f.npz -o out.stl --fill part.obj --skin 2 --grade x 1 1.5 --mesh-error 0.05")[0] == 0

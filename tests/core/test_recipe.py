@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 import wangfoam
 from wangfoam.presets import preset_names
-from wangfoam.recipe import SECTIONS, from_dict, from_toml, settings_of
+from wangfoam.recipe import SECTIONS, Structure, from_dict, from_toml, settings_of
+from wangfoam.recipe.advice import crowding
 
 KEYS = ["seed", *(f"{name}.{key}" for name, section in SECTIONS.items() for key in settings_of(section))]
 
@@ -83,3 +84,10 @@ def test_any_value_is_kept_or_refused(key, value):
         assert "\n" not in str(error)
     else:
         assert from_toml(recipe.to_toml()) == recipe
+
+
+@pytest.mark.parametrize(
+    ("across", "cure"), [(0.08, "resolution of 201"), (0.02, "resolution of 601"), (0.01, "smaller packing")]
+)
+def test_advice_on_a_crowded_packing_stays_within_the_limits(across, cure):
+    assert crowding(Structure("closed", wall=0.05), across, 3)[0].endswith(cure)
