@@ -115,7 +115,7 @@ def _outlive_nothing(task: dict[str, Any], folder: Path) -> None:
 def _give_way() -> None:
     """Let Blender's window have a core whenever it needs one. Threads inherit this as they start."""
     with contextlib.suppress(psutil.Error):
-        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 10))
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))
 
 
 def main(folder: Path) -> None:

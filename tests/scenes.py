@@ -12,6 +12,7 @@ import checks
 from tools.blender_session import MODULE
 
 FIXTURES = Path(__file__).parent / "fixtures"
+_generated = {}
 
 
 def addon(name):
@@ -26,8 +27,15 @@ def quick_settings(bpy, tiles=(2, 2, 2)):
 
 
 def quick_foam(bpy, tiles=(2, 2, 2)):
-    settings = quick_settings(bpy, tiles)
-    assert bpy.ops.wangfoam.generate() == {"FINISHED"}
+    """Only the first of each size is generated: starting a worker takes seconds."""
+    settings, building, foam = quick_settings(bpy, tiles), addon("building"), addon("scene.foam")
+    if tiles in _generated:
+        content, made_from = _generated[tiles]
+        list(building.build(bpy.context, content))
+        foam.note(settings.foam, made_from=made_from)
+    else:
+        assert bpy.ops.wangfoam.generate() == {"FINISHED"}
+        _generated[tiles] = building.Content.of(settings.foam), foam.facts(settings.foam)["made_from"]
     return settings
 
 
