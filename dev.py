@@ -11,6 +11,7 @@ bench      time Wang Foam beside its peers; `addon` for Blender alone; --window 
 """
 
 import argparse
+from concurrent.futures import ThreadPoolExecutor
 
 from tools import environments, extension
 from tools.environments import ROOT, run
@@ -19,13 +20,15 @@ WINDOW = ROOT / "out" / "window"
 
 
 def test(options: argparse.Namespace) -> None:
-    python = environments.development("test")
-    run(python, "-m", "ruff", "check", ".")
-    run(python, "-m", "ruff", "format", "--check", ".")
-    run(python, "-m", "mypy", "core", "blender_addon", "tools", "benchmarks", "dev.py")
-    environments.require_programs("prusa-slicer")
-    blenders = [environments.blender(version) for version in options.blender]
-    pairs = [f"--blender={blender.python}::{extension.build(python, blender.target)}" for blender in blenders]
+    with ThreadPoolExecutor(1) as pool:  # one thread, since apt runs only once at a time
+        slicer = pool.submit(environments.require_programs, "prusa-slicer")
+        blenders = pool.map(environments.blender, options.blender)
+        python = environments.development("test")
+        run(python, "-m", "ruff", "check", ".")
+        run(python, "-m", "ruff", "format", "--check", ".")
+        run(python, "-m", "mypy", "core", "blender_addon", "tools", "benchmarks", "dev.py")
+        slicer.result()
+        pairs = [f"--blender={blender.python}::{extension.build(python, blender.target)}" for blender in blenders]
     run(python, "-m", "pytest", "-q", "--numprocesses=2", "--dist=loadgroup", *pairs, *options.rest)
 
 

@@ -94,7 +94,7 @@ def _environment(name: str, version: str, *installs: list[str]) -> Path:
         stamp = home / f"installed-{hashlib.sha256(inputs).hexdigest()[:16]}"
         if not stamp.exists():
             print(f"dev.py: installing {' '.join(arguments)}", flush=True)
-            run(python, "-m", "pip", "install", "--quiet", *arguments)
+            run(python, "-m", "pip", "install", "--quiet", "--no-compile", *arguments)
             stamp.touch()
     return python
 
