@@ -68,6 +68,7 @@ def choose(context: Any, root: Any) -> None:
 
 
 def remove(root: Any) -> None:
+    foam.require_local(root)
     instances.clear(root)
     library.discard(library.detach(root))
     for theirs in root.children:
@@ -118,21 +119,25 @@ def build(context: Any, content: Content, progress: Progress = silent) -> Steps:
 
     Until the last step the scene is untouched, and closing the generator removes the meshes made so far.
     """
+    foam.require_local(foam.current(context))
     figure = context.scene.wangfoam.figure
     sample, arrangement = yield from on_thread(_arranged, content, figure.view, figure.particles, figure.codes)
     made: dict[str, Any] = {}
     try:
         while True:  # the user may edit a mesh between two steps, and then it is missing too
             have = _usable_meshes(foam.current(context), content, sample)
-            missing = [name for name in arrangement.pieces if name not in have and name not in made]
+            done = {mesh[foam.TAG] for mesh in made.values()}  # raises if one has been purged
+            missing = [name for name in arrangement.pieces if name not in have and name not in done]
             if not missing:
                 break
             for count, name in enumerate(missing):
                 progress(BUILDING, count / len(missing))
                 yield from meshes.make(name, arrangement.pieces[name], made)
-    except BaseException:
+    except BaseException as error:
         # Not by reference: an undo or another file may have taken them already.
         bpy.data.batch_remove([m for m in bpy.data.meshes if m.users == 0 and m.get(foam.TAG) in made])
+        if isinstance(error, ReferenceError):
+            raise WangFoamError("the new meshes were purged meanwhile, so the scene was left as it is") from None
         raise
     _change_scene(context, content, sample, arrangement, made, keeps_meshes=bool(have))
 
@@ -154,7 +159,7 @@ def _change_scene(
     library.paint(root, figure, kept, set(made.values()))
     unit = foam.millimetres_per_unit(context.scene)
     origin, edges = sample._frame.origin / unit, sample._frame.tile_size / unit
-    instances.show(root, arrangement, origin, edges)
+    instances.show(root, arrangement, origin, edges, outdated)
     library.discard(outdated)
     for name, mesh in made.items():
         mesh.name = name  # the one that it replaces had the name until now
@@ -186,8 +191,7 @@ def paints_in_place(root: Any) -> bool:
 def repaint(context: Any, clicked: str) -> None:
     root = foam.current(context)
     library.paint(root, context.scene.wangfoam.figure, {}, set(), clicked)
-    for slot in (slot for child in foam.own_objects(root) for slot in child.material_slots if clicked == "look"):
-        slot.link = "DATA"
+    library.paint_objects(root, context.scene.wangfoam.figure, clicked)
     materials.remove_unused()
     remember_settings(context)
 
@@ -223,6 +227,6 @@ def follow_settings(context: Any) -> None:
 
 
 def follow_viewport_limit(context: Any) -> None:
-    if root := foam.current(context):
+    if (root := foam.current(context)) and not root.library:
         drawing.limit(root, context.scene.wangfoam.figure.viewport_limit)
         remember_settings(context)

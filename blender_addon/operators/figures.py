@@ -31,6 +31,7 @@ class WANGFOAM_OT_figure(Stepped):
     def steps(self, context: Any, job: Job) -> Steps:
         from ..building import Content, build, paints_in_place, repaint
 
+        foam.require_local(foam.current(context))
         content, kind = Content.of(foam.current(context)), self.kind
         key = "look" if kind in (item[0] for item in LOOKS) else "view" if kind in (item[0] for item in VIEWS) else kind
         before = getattr(context.scene.wangfoam.figure, key)

@@ -61,7 +61,8 @@ class Building(Stepped):
         from ..building import Content, build, design_of, remember_settings
 
         settings, is_new = context.scene.wangfoam, foam.current(context) is None
-        fills = settings.sample.shape == "part"
+        foam.require_local(foam.current(context))
+        asked, fills = recipes.fingerprint(settings), settings.sample.shape == "part"
         if fills:
             if settings.sample.part is None:
                 raise WangFoamError("pick the part to fill, or set the sample's shape to Box")
@@ -78,6 +79,7 @@ class Building(Stepped):
         yield from self.show(job, build(context, content, job.advance))
 
         settings, root, recipe = context.scene.wangfoam, foam.current(context), design_of(design).recipe
+        is_as_asked = "import" in task or recipes.fingerprint(settings) == asked  # not after an undo meanwhile
         if "import" in task:
             try:
                 recipes.show(settings, recipe, Path(task["import"]).stem)
@@ -87,7 +89,7 @@ class Building(Stepped):
             recipes.show_size(settings, recipe)
             settings.structure.wall, settings.structure.strut = recipe.structure.wall, recipe.structure.strut
         if "recipe" in task or "import" in task:
-            foam.note(root, made_from=recipes.fingerprint(settings))
+            foam.note(root, made_from=recipes.fingerprint(settings) if is_as_asked else asked)
         remember_settings(context)
         if is_new:
             _look_at(context, root)

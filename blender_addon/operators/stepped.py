@@ -61,7 +61,7 @@ class Stepped(bpy.types.Operator):
 
     def _require_same_foam(self) -> None:
         if self._owner != _owner():
-            raise WangFoamError("another foam or scene was chosen meanwhile, so the scene was left as it is")
+            raise WangFoamError("the foam was deleted or another was chosen meanwhile, so the scene was left as it is")
 
     def _until_object_mode(self) -> Steps:
         """In another mode an object keeps a copy of its mesh, and undo would not record a new foam."""

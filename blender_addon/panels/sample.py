@@ -88,7 +88,9 @@ class WANGFOAM_PT_figures(Closed):
                 if kind != "particles" or settings.structure.kind != "particles":
                     is_on = getattr(figure, kind) if items is OVERLAYS else kind in (figure.look, figure.view)
                     grid.operator("wangfoam.figure", text=label, depress=is_on).kind = kind
-        self.layout.prop(figure, "viewport_limit")
+        column = self.layout.column(align=True)
+        column.label(text="Viewport Limit")
+        column.prop(figure, "viewport_limit", text="Million Triangles")
 
 
 class WANGFOAM_PT_export(Panel):

@@ -12,14 +12,24 @@ from typing import Any
 import bpy
 from mathutils import Matrix, Vector
 
+from wangfoam.errors import WangFoamError
+
 TAG = "_wangfoam"
 """Marks data that the add-on made, and may therefore replace."""
+
+NOTHING = "Foam Nothing"
+"""The empty mesh of objects that wait for their place to show again."""
 
 
 def current(context: Any) -> Any:
     """The foam that the settings belong to, or None."""
     root = context.scene.wangfoam.foam
     return root if root and "_wangfoam_design" in root and context.scene in root.users_scene else None
+
+
+def require_local(root: Any) -> None:
+    if root and (root.library or root.override_library):
+        raise WangFoamError("this foam is linked from another file; change it there, or append it instead")
 
 
 def create(context: Any) -> Any:
@@ -66,8 +76,10 @@ def _stem(name: str) -> str:
 
 
 def is_intact(data: Any) -> bool:
-    """False for one of our meshes that the user has joined or remodelled."""
-    return f"{TAG}_size" not in data or data[f"{TAG}_size"] == len(data.vertices)
+    """False for one of our meshes that the user has joined, remodelled, or copied under a new name."""
+    if f"{TAG}_size" not in data:
+        return True
+    return data[f"{TAG}_size"] == len(data.vertices) and (data.users > 1 or _stem(data.name) == data.get(TAG))
 
 
 def own_objects(root: Any) -> list[Any]:
@@ -114,7 +126,8 @@ def _baked_in(mesh: Any) -> Any:
 
 def extra_scale(root: Any, in_world: bool) -> list[float]:
     """How much larger the foam shows than it was built, on each of its axes: in the world, or under its empty."""
-    tiles = [c for c in own_objects(root) if c.type == "MESH" and (f"{TAG}_probes" in c.data or c.modifiers)][:51]
+    showing = (c for c in own_objects(root) if c.type == "MESH" and c.data.get(TAG) != NOTHING)
+    tiles = [c for c in showing if f"{TAG}_probes" in c.data or c.modifiers][:51]
     outer = world_matrix(root).to_3x3() if in_world else Matrix.Identity(3)
     edges = facts(root).get("edges")
     if not tiles or not edges:

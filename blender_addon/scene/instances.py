@@ -1,10 +1,12 @@
 """The objects that show a foam: linked duplicates, or geometry-nodes instances when there are many.
 
-An object whose place the new sample has too is used again, so that what the user gave it lasts.
+Each has a place, such as "Tile (0, 2, 1)", and is used again whenever that place shows, so that what the
+user gave it lasts. While its place does not show, it is removed, or waits with empty data if the user
+has changed it.
 """
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
@@ -12,53 +14,22 @@ from mathutils import Matrix
 
 from wangfoam.display.arrangement import Arrangement
 
-from . import library, materials
-from .foam import TAG, own_objects, world_matrix
+from . import library, materials, nodes
+from .foam import NOTHING, TAG, own_objects, world_matrix
 from .meshes import new_mesh
 
 MOST_OBJECTS = 3000
 """Linked objects take longer than in proportion to their number; past this many, instances take over."""
 
-_POINTS = "Foam Points"
+_PLACE = f"{TAG}_place"
+_INSTANCES = "Instances"
 _IDENTITY = Matrix.Identity(4)
 
-Placed = tuple[str, Any, Any, Any]
-"""An object's name, data, location and scale."""
 
-
-def _instancing_tree(collection: Any) -> Any:
-    tree = bpy.data.node_groups.new("Foam Instances", "GeometryNodeTree")
-    tree[TAG] = "instances"
-    for direction in ("INPUT", "OUTPUT"):
-        tree.interface.new_socket("Geometry", in_out=direction, socket_type="NodeSocketGeometry")
-    kinds = ("NodeGroupInput", "GeometryNodeCollectionInfo", "GeometryNodeInputNamedAttribute")
-    points, pieces, index = (tree.nodes.new(kind) for kind in kinds)
-    instance, output = tree.nodes.new("GeometryNodeInstanceOnPoints"), tree.nodes.new("NodeGroupOutput")
-    for node, location in zip(tree.nodes, ((-400, 150), (-400, 50), (-400, -150), (-150, 100), (50, 100)), strict=True):
-        node.location = location
-    pieces.inputs["Collection"].default_value = collection
-    pieces.inputs["Separate Children"].default_value = pieces.inputs["Reset Children"].default_value = True
-    index.data_type, index.inputs["Name"].default_value = "INT", "piece"
-    instance.inputs["Pick Instance"].default_value = True
-    for source, socket in ((points, "Points"), (pieces, "Instance"), (index, "Instance Index")):
-        tree.links.new(source.outputs[0], instance.inputs[socket])
-    tree.links.new(instance.outputs[0], output.inputs[0])
-    return tree
-
-
-def _instance_on(child: Any, collection: Any) -> None:
-    if not library.is_instanced_by(collection, child):
-        ours = (m for m in child.modifiers if m.type == "NODES" and m.node_group and TAG in m.node_group)
-        (next(ours, None) or child.modifiers.new("Foam", "NODES")).node_group = _instancing_tree(collection)
-
-
-def _points(root: Any, arrangement: Arrangement) -> Any:
-    numbers = {name: number for number, name in enumerate(library.meshes(root))}
-    positions = arrangement.positions
-    points = new_mesh(_POINTS, np.vstack(list(positions.values())), np.empty((0, 3)))
-    pieces = np.repeat([numbers[name] for name in positions], [len(some) for some in positions.values()])
-    points.attributes.new("piece", "INT", "POINT").data.foreach_set("value", pieces.astype(np.int32))
-    return points
+class Placed(NamedTuple):
+    data: Any
+    location: list[float]
+    scale: list[float]
 
 
 def _label(text: str) -> Any:
@@ -75,31 +46,67 @@ def _kind(name: str) -> str:
     return " ".join(word for word in name.split()[:2] if not word.isdecimal())
 
 
-def _wanted(root: Any, arrangement: Arrangement, origin: np.ndarray, edges: np.ndarray) -> Iterator[Placed]:
-    prefix, scale = root.name[:30], edges.tolist()
+def _cell(piece: str, at: Any) -> str:
+    return f"{_kind(piece)} ({at[0]:.0f}, {at[1]:.0f}, {at[2]:.0f})"
+
+
+def _wanted(root: Any, arrangement: Arrangement, origin: np.ndarray, edges: np.ndarray) -> Iterator[tuple[str, Placed]]:
+    scale, prefix = edges.tolist(), "Sheet " * bool(arrangement.labels)
     if sum(map(len, arrangement.positions.values())) > MOST_OBJECTS:
-        yield f"{prefix} Instances", _points(root, arrangement), origin.tolist(), scale
+        yield _INSTANCES, Placed(nodes.points(root, arrangement), origin.tolist(), scale)
     else:
         meshes = library.meshes(root)
         for name, positions in arrangement.positions.items():
-            for at, location in zip(positions.tolist(), (origin + positions * edges).tolist(), strict=True):
-                yield f"{prefix} {_kind(name)} ({at[0]:g}, {at[1]:g}, {at[2]:g})", meshes[name], location, scale
+            cells, locations = (positions / arrangement.pitch).tolist(), (origin + positions * edges).tolist()
+            for at, location in zip(cells, locations, strict=True):
+                yield prefix + _cell(name, at), Placed(meshes[name], location, scale)
     for text, at in arrangement.labels:
-        yield text.partition("\n")[0] + " Label", _label(text), (origin + at * edges).tolist(), scale[:1] * 3
+        yield text.partition("\n")[0] + " Label", Placed(_label(text), (origin + at * edges).tolist(), scale[:1] * 3)
 
 
-def _place(data: Any, location: Any, scale: Any) -> tuple[Any, ...]:
-    return (
-        data.id_type,
-        _kind(data.get(TAG, "")),
-        *(round(at / (edge or 1), 2) for at, edge in zip(location, scale, strict=True)),
-    )
+def _place_of(child: Any) -> str:
+    """Objects of older files have no record of it."""
+    if _PLACE in child:
+        return str(child[_PLACE])
+    if nodes.modifier_of(child):
+        return _INSTANCES
+    return _cell(child.data.get(TAG, ""), [a / (b or 1) for a, b in zip(child.location, child.scale, strict=True)])
 
 
-def _adopt_children(root: Any, ours: set[Any]) -> None:
-    """The user's children of our objects go to the empty, and stay where they are."""
+def _changed(children: set[Any], homes: tuple[Any, ...]) -> set[Any]:
+    """Those to which the user has added something, or that anything of the user's refers to.
+
+    A group among the custom properties is an add-on's, and comes without the user's doing.
+    """
+    everywhere = (bpy.types.Scene, bpy.types.Screen, bpy.types.WindowManager)
+    return {
+        child
+        for child, users in (bpy.data.user_map(subset=children) if children else {}).items()
+        if any(user not in homes and not isinstance(user, everywhere) for user in users)
+        or len(child.modifiers) > bool(nodes.modifier_of(child))
+        or any((child.constraints, child.animation_data, child.hide_viewport, child.hide_render, child.hide_get()))
+        or any(slot.link == "OBJECT" for slot in child.material_slots)
+        or any(not key.startswith(TAG) and not hasattr(value, "to_dict") for key, value in child.items())
+        or library.COVERED in child
+    }
+
+
+def _empty(waiting: set[Any]) -> None:
+    if not waiting:
+        return
+    nothing = new_mesh(NOTHING, np.empty((0, 3)), np.empty((0, 3)))
+    for _ in range(max(len(child.material_slots) for child in waiting)):
+        nothing.materials.append(None)  # an object loses the slots that its mesh lacks
+    for child in waiting:
+        child[_PLACE] = _place_of(child)
+        child.data = nothing if child.type == "MESH" else _label("")
+    bpy.data.batch_remove([nothing] * (nothing.users == 0))
+
+
+def _adopt_children(root: Any, ours: set[Any], leaving: set[Any]) -> None:
+    """The user's children of objects that are `leaving` go to the empty, and stay where they are."""
     for theirs in bpy.data.objects:
-        if theirs.parent in ours and theirs not in ours:
+        if theirs.parent in leaving and theirs not in leaving:
             world = world_matrix(theirs)
             theirs.parent = root
             theirs.matrix_world = world
@@ -107,31 +114,41 @@ def _adopt_children(root: Any, ours: set[Any]) -> None:
             theirs.pop(TAG, None)
 
 
-def _replace(root: Any, wanted: list[Placed]) -> None:
-    old = set(own_objects(root))
-    _adopt_children(root, old)
-    replaced = {child.data for child in old} | {m.node_group for c in old for m in c.modifiers if m.type == "NODES"}
-    by_place = {_place(child.data, child.location, child.scale): child for child in old}
-    found = [by_place.pop(_place(*placed[1:]), None) for placed in wanted]
-    bpy.data.batch_remove(old.difference(found))
-    homes = root.users_collection
-    for child, (name, data, location, scale) in zip(found, wanted, strict=True):
-        if child is None:
-            child = bpy.data.objects.new(name, data)
-            child[TAG], child.parent = child.name, root
-            for home in homes:
-                home.objects.link(child)
-        child.data, child.matrix_parent_inverse = data, _IDENTITY
-        child.matrix_basis = Matrix.LocRotScale(location, None, scale)
-        if data[TAG] == _POINTS:
-            _instance_on(child, library.of(root))
-    bpy.data.batch_remove([block for block in replaced if block and TAG in block and block.users == 0])
+def _data_of(children: set[Any]) -> set[Any]:
+    return {c.data for c in children} | {m.node_group for c in children if (m := nodes.modifier_of(c))}
+
+
+def _remove_unused(blocks: set[Any]) -> None:
+    bpy.data.batch_remove([block for block in blocks if TAG in block and block.users == 0])
 
 
 def clear(root: Any) -> None:
-    _replace(root, [])
+    old = set(own_objects(root))
+    replaced = _data_of(old)
+    _adopt_children(root, old, leaving=old)
+    bpy.data.batch_remove(old)
+    _remove_unused(replaced)
 
 
-def show(root: Any, arrangement: Arrangement, origin: np.ndarray, edges: np.ndarray) -> None:
-    """`origin` and the tile's `edges` are in Blender's units."""
-    _replace(root, list(_wanted(root, arrangement, origin, edges)))
+def show(root: Any, arrangement: Arrangement, origin: np.ndarray, edges: np.ndarray, former: Any) -> None:
+    """`origin` and the tile's `edges` are in Blender's units. `former` is the library that the foam had, if another."""
+    wanted, old, homes = dict(_wanted(root, arrangement, origin, edges)), set(own_objects(root)), root.users_collection
+    replaced, by_place = _data_of(old), {_place_of(child): child for child in old}
+    spare = old.difference(map(by_place.get, wanted))
+    waiting = _changed(spare, homes)
+    _empty(waiting)
+    _adopt_children(root, old, leaving=spare - waiting)
+    for child in filter(nodes.modifier_of, waiting):
+        nodes.instance_on(child, library.of(root), former)
+    bpy.data.batch_remove(spare - waiting)
+    for place, (data, location, scale) in wanted.items():
+        if (child := by_place.get(place)) is None:
+            child = bpy.data.objects.new(f"{root.name[:20]} {place}", data)
+            child[TAG], child.parent = child.name, root
+            for home in homes:
+                home.objects.link(child)
+        child[_PLACE], child.data, child.matrix_parent_inverse = place, data, _IDENTITY
+        child.matrix_basis = Matrix.LocRotScale(location, None, scale)
+        if place == _INSTANCES:
+            nodes.instance_on(child, library.of(root), former)
+    _remove_unused(replaced)

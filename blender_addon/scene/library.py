@@ -8,7 +8,7 @@ from . import materials
 from .foam import TAG, is_intact, own_objects
 
 _LINK = f"{TAG}_library"
-_COVERED = f"{TAG}_covered"
+COVERED = f"{TAG}_covered"
 
 
 def of(root: Any) -> Any:
@@ -25,10 +25,11 @@ def meshes(root: Any) -> dict[str, Any]:
     return {holder.data[TAG]: holder.data for holder in holders(root)}
 
 
-def is_instanced_by(collection: Any, child: Any) -> bool:
+def sources(child: Any, collection: Any) -> list[Any]:
+    """The sockets through which an object's geometry nodes read this collection."""
     trees = (modifier.node_group for modifier in child.modifiers if modifier.type == "NODES" and modifier.node_group)
-    sources = (node for tree in trees for node in tree.nodes if node.type == "COLLECTION_INFO")
-    return any(node.inputs["Collection"].default_value == collection for node in sources)
+    sockets = (node.inputs["Collection"] for tree in trees for node in tree.nodes if node.type == "COLLECTION_INFO")
+    return [socket for socket in sockets if socket.default_value == collection]
 
 
 def is_private(root: Any) -> bool:
@@ -36,7 +37,7 @@ def is_private(root: Any) -> bool:
     if (collection := of(root)) is None:
         return False
     alone = collection.users == 1 or (
-        collection.users == 2 and any(is_instanced_by(collection, child) for child in own_objects(root))
+        collection.users == 2 and any(sources(child, collection) for child in own_objects(root))
     )
     return alone and all(map(is_intact, meshes(root).values()))
 
@@ -44,6 +45,7 @@ def is_private(root: Any) -> bool:
 def add(root: Any, made: dict[str, Any]) -> None:
     if of(root) is None:
         root[_LINK] = bpy.data.collections.new("Foam Tiles")
+    of(root).hide_viewport = of(root).hide_render = True  # appending a foam links this into the scene
     for number, (name, mesh) in enumerate(made.items(), len(of(root).objects)):
         of(root).objects.link(bpy.data.objects.new(f"{number:05d} {name}", mesh))
 
@@ -51,6 +53,10 @@ def add(root: Any, made: dict[str, Any]) -> None:
 def detach(root: Any) -> Any:
     collection = of(root)
     root.pop(_LINK, None)
+    if collection is not None and collection.hide_render:
+        for parent in (*bpy.data.collections, *(scene.collection for scene in bpy.data.scenes)):
+            if collection in parent.children.values():
+                parent.children.unlink(collection)
     return collection
 
 
@@ -79,7 +85,7 @@ Kept = dict[tuple[str, int] | str, Theirs]
 def _theirs(mesh: Any) -> Theirs | None:
     if any(map(materials.is_users, mesh.materials)):
         return Theirs(tuple(mesh.materials), False)
-    return Theirs((mesh[_COVERED],), True) if mesh.get(_COVERED) else None
+    return Theirs((mesh[COVERED],), True) if mesh.get(COVERED) else None
 
 
 def users_materials(old: list[Any], shown: set[Any]) -> Kept:
@@ -105,11 +111,36 @@ def paint(root: Any, figure: Any, kept: Kept, fresh: set[Any], clicked: str = ""
         if clicked == "look" and role in ("body", "cap"):
             theirs = None
         covers = key not in (figure.look, role) and role != "code"
-        mesh.pop(_COVERED, None)
+        mesh.pop(COVERED, None)
         if theirs and covers and (theirs.covered or clicked == ("tiles" if role == "body" else "cuts")):
-            mesh[_COVERED], theirs = next(filter(materials.is_users, theirs.materials)), None
+            mesh[COVERED], theirs = next(filter(materials.is_users, theirs.materials)), None
         wanted = theirs.materials if theirs else (materials.named(key),)
-        if tuple(mesh.materials) != wanted:
-            mesh.materials.clear()
-            for material in wanted:
-                mesh.materials.append(material)
+        _set_materials(mesh, wanted)
+
+
+def _set_materials(mesh: Any, wanted: tuple[Any, ...]) -> None:
+    """In place: clearing the slots would also drop the materials that objects have in them."""
+    while len(mesh.materials) > len(wanted):
+        mesh.materials.pop()
+    for index, material in enumerate(wanted):
+        if index == len(mesh.materials):
+            mesh.materials.append(material)
+        elif mesh.materials[index] != material:
+            mesh.materials[index] = material
+
+
+def paint_objects(root: Any, figure: Any, clicked: str) -> None:
+    """What `paint` does, for materials that the user linked to an object and not to its mesh."""
+    role = "body" if clicked == "tiles" else "cap"
+    for child in (child for child in own_objects(root) if child.material_slots):
+        first = child.material_slots[0]
+        if clicked == "look":
+            child.pop(COVERED, None)
+            for slot in child.material_slots:
+                slot.link = "DATA"
+        elif getattr(figure, clicked):
+            if first.link == "OBJECT" and child.data.get(f"{TAG}_role") == role:
+                child[COVERED], first.link = role, "DATA"
+        elif child.get(COVERED) == role:
+            first.link = "OBJECT"
+            del child[COVERED]

@@ -15,8 +15,7 @@ from .normals import corner_normals, vertex_normals
 
 VIEWS = ("sample", "cutaway", "exploded", "sheet")
 
-_SPREAD = 1.6
-_SHEET_PITCH = np.array([1.6, 2.0, 1])
+_PITCHES = {"exploded": (1.6, 1.6, 1.6), "sheet": (1.6, 2.0, 1.0)}
 _LIFT = 0.002  # keeps a layer that is drawn on a face from flickering through it
 
 
@@ -38,6 +37,8 @@ class Arrangement:
     pieces: dict[str, Piece] = field(default_factory=dict)
     positions: dict[str, np.ndarray] = field(default_factory=dict)
     labels: list[tuple[str, np.ndarray]] = field(default_factory=list)
+    pitch: np.ndarray = field(default_factory=lambda: np.ones(3))
+    """From one tile's position to the next."""
 
     def place(self, name: str, piece: Piece, positions: np.ndarray) -> None:
         self.pieces.setdefault(name, piece)
@@ -73,6 +74,7 @@ class Arranger:
 
     def __init__(self, sample: Sample, view: str, particles: Layout | None = None, codes: bool = False) -> None:
         self._sample, self._view, self._codes = sample, view, codes
+        self._pitch = np.array(_PITCHES.get(view, (1.0, 1.0, 1.0)))
         self._top = sample._frame.cells * LATTICE
         self._tiling, self._present = sample._tiling, np.ones(sample._tiling.shape, bool)
         self._layouts = {"body": sample._layout()} | ({"particle": particles} if particles else {})
@@ -93,7 +95,7 @@ class Arranger:
         self._smooth: dict[str, list[np.ndarray]] = {}
 
     def _spread(self, positions: np.ndarray) -> np.ndarray:
-        return np.asarray(positions * {"exploded": _SPREAD, "sheet": _SHEET_PITCH}.get(self._view, 1), float)
+        return np.asarray(positions * self._pitch)
 
     def _body(self, role: str, index: int, tile: int) -> Piece:
         def make() -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -145,7 +147,7 @@ class Arranger:
             first += len(names)
 
     def arrangement(self) -> Arrangement:
-        result = Arrangement()
+        result = Arrangement(pitch=self._pitch)
         for role in self._layouts:
             self._add_layout(result, role)
         if self._codes:

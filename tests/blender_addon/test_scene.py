@@ -19,9 +19,11 @@ from scenes import (
     in_another_blender,
     orphans,
     quick_foam,
+    quick_settings,
     refused,
     shown,
 )
+from tools.blender_session import empty_scene
 
 
 def bodies(root):
@@ -67,15 +69,48 @@ def test_a_tile_object_keeps_what_the_user_gave_it(bpy, tmp_path):
     assert_shows_a_closed_solid(bpy, 0.03 / 640)
 
 
+def test_changed_tiles_outlast_views_and_sizes_that_lack_them(bpy, tmp_path):
+    settings, mine, scene = quick_foam(bpy), bpy.data.materials.new("Mine"), bpy.context.scene
+    tiles = modified, painted, tracked, parent, hidden, moved = bodies(settings.foam)[:6]
+    modified.modifiers.new("Mine", "WELD").show_viewport = False
+    painted.material_slots[0].link, painted.material_slots[0].material = "OBJECT", mine
+    scene.collection.objects.link(pin := bpy.data.objects.new("Pin", None))
+    pin.parent, pin.constraints.new("TRACK_TO").target, hidden.hide_render = parent, tracked, True
+    scene.collection.children.link(bpy.data.collections.new("Mine"))
+    bpy.data.collections["Mine"].objects.link(moved)
+    places, before = [tile.location[:] for tile in tiles], sorted(scene.objects.keys())
+    for kind, count in (("exploded", 8), ("cutaway", 7), ("sheet", 16)):
+        bpy.ops.wangfoam.figure(kind=kind)
+        assert shown(bpy, ["body"])[1] == count and not orphans(bpy)
+    assert len(settings.foam.children) == 16 * 8 + 6, "only changed tiles wait"
+    bpy.ops.wangfoam.figure(kind="sample")
+    for size in (15, 2):
+        settings.sample.tiles = (size,) * 3
+        bpy.ops.wangfoam.assemble()
+    assert [tile.location[:] for tile in tiles] == places
+    assert set(tiles) < set(bodies(settings.foam)) and sorted(scene.objects.keys()) == before
+    assert (painted.active_material, pin.parent, pin.constraints[0].target) == (mine, parent, tracked)
+    assert_shows_a_closed_solid(bpy, 0.02 / 640)
+    for expected in (False, True):
+        bpy.ops.wangfoam.figure(kind="tiles")
+        assert (painted.active_material == mine) == expected
+    bpy.ops.wangfoam.figure(kind="sheet")
+    bpy.ops.wangfoam.remove()
+    assert not bpy.data.meshes and list(bpy.data.objects) == [pin]
+
+
 def test_instances_keep_their_meshes_and_their_object(bpy, tmp_path):
     settings = quick_foam(bpy, (15, 15, 15))
     (points,), meshes = settings.foam.children, set(addon("scene.library").meshes(settings.foam).values())
     points.modifiers.new("Mine", "NODES")
+    points.modifiers[0].node_group.nodes.new("ShaderNodeMath").name = "Mine"
     bpy.ops.wangfoam.reshuffle()
     assert meshes <= set(addon("scene.library").meshes(settings.foam).values())
-    settings.structure.kind = "closed"
+    settings.structure.kind, settings.figure.view = "closed", "sheet"
     bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.figure(kind="sample")
     assert settings.foam.children == (points,) and [m.name for m in points.modifiers] == ["Foam", "Mine"]
+    assert "Mine" in points.modifiers[0].node_group.nodes
     assert sum(mesh.get("_wangfoam_role") == "body" for mesh in bpy.data.meshes) == 16 and not orphans(bpy)
     assert sum(drawn(bpy).values()) == addon("scene.foam").facts(settings.foam)["triangles"]
 
@@ -132,6 +167,59 @@ def test_a_mesh_that_is_edited_while_the_scene_is_built_is_made_again(bpy, tmp_p
     assert_shows_a_closed_solid(bpy, 0.02 / 640)
 
 
+def test_purging_while_the_scene_is_built_is_reported(bpy, tmp_path):
+    settings, building = quick_foam(bpy, (1, 1, 1)), addon("building")
+    content = building.Content.of(settings.foam)
+    bpy.ops.wangfoam.new()
+    before = census(bpy)
+    try:
+        for _ in building.build(bpy.context, content):
+            bpy.data.orphans_purge()
+    except building.WangFoamError as error:
+        assert "purged" in str(error)
+    assert census(bpy) == before
+
+
+def test_settings_that_change_during_generate_count_as_not_generated(bpy, tmp_path):
+    settings, jobs = quick_settings(bpy, (1, 1, 1)), addon("jobs")
+    result = jobs.Job.result
+
+    def undone(job):
+        settings.seed = 8
+        return result(job)
+
+    settings.seed, jobs.Job.result = 9, undone
+    try:
+        bpy.ops.wangfoam.generate()
+    finally:
+        jobs.Job.result = result
+    assert addon("recipes").is_outdated(settings, settings.foam)
+    settings.seed = 9
+    assert not addon("recipes").is_outdated(settings, settings.foam)
+
+
+def test_an_appended_foam_shows_alone_and_a_linked_one_is_not_changed(bpy, tmp_path):
+    quick_foam(bpy)
+    visible = sorted(o.name for o in bpy.context.visible_objects)
+    bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "foam.blend"))
+    source = {"directory": f"{tmp_path}/foam.blend/Collection/", "filename": "Foam", "instance_collections": False}
+    settings = empty_scene(bpy)
+    bpy.ops.wm.append(**source)
+    assert sorted(o.name for o in bpy.context.visible_objects) == visible
+    settings.foam = bpy.data.objects["Foam"]
+    bpy.ops.wangfoam.reshuffle()
+    assert sorted(c.name.partition(".")[0] for c in bpy.data.collections) == ["Foam", "Foam Tiles"]
+    assert_shows_a_closed_solid(bpy, 0.02 / 640)
+    settings = empty_scene(bpy)
+    bpy.ops.wm.link(**source)
+    settings.foam = bpy.data.objects["Foam"]
+    before = census(bpy)
+    for name in ("generate", "reshuffle", "figure", "remove"):
+        with refused("linked from another file"):
+            getattr(bpy.ops.wangfoam, name)()
+    assert census(bpy) == before
+
+
 def select(bpy, *objects):
     bpy.ops.object.select_all(action="DESELECT")
     for chosen in objects:
@@ -162,6 +250,14 @@ def test_joined_tiles_are_the_users(bpy, tmp_path):
     assert len(joined.data.polygons) == faces
     joined.hide_viewport = True
     assert_shows_a_closed_solid(bpy, 0.02 / 640)
+
+
+def test_a_tiles_mesh_that_is_copied_and_renamed_is_the_users(bpy, tmp_path):
+    tile = bodies(quick_foam(bpy).foam)[0]
+    tile.data = tile.data.copy()
+    tile.data.name = "Sculpted"
+    bpy.ops.wangfoam.assemble()
+    assert tile.data.name == "Sculpted"
 
 
 def test_colours_only_cover_the_users_material_and_spare_a_duplicates_original(bpy, tmp_path):
