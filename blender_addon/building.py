@@ -19,7 +19,7 @@ from wangfoam.work import Progress, silent
 from . import fields, jobs, recipes
 from .properties import quietly
 from .scene import drawing, foam, instances, library, materials, meshes, studio
-from .steps import BUILDING, Steps, on_thread
+from .steps import Steps, on_thread
 from .tasks import make_sample
 
 
@@ -127,12 +127,12 @@ def build(context: Any, content: Content, progress: Progress = silent) -> Steps:
         while True:  # the user may edit a mesh between two steps, and then it is missing too
             have = _usable_meshes(foam.current(context), content, sample)
             done = {mesh[foam.TAG] for mesh in made.values()}  # raises if one has been purged
-            missing = [name for name in arrangement.pieces if name not in have and name not in done]
+            missing = {
+                name: piece for name, piece in arrangement.pieces.items() if name not in have and name not in done
+            }
             if not missing:
                 break
-            for count, name in enumerate(missing):
-                progress(BUILDING, count / len(missing))
-                yield from meshes.make(name, arrangement.pieces[name], made)
+            yield from meshes.make(missing, made, progress)
     except BaseException as error:
         # Not by reference: an undo or another file may have taken them already.
         bpy.data.batch_remove([m for m in bpy.data.meshes if m.users == 0 and m.get(foam.TAG) in made])

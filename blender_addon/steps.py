@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import Any, TypeVar
 
 Steps = Generator[bool, None, None]
-"""Yields True while it only waits for the worker."""
+"""Yields True to give the window its turn at once, as while waiting for the worker."""
 
 Result = TypeVar("Result")
 

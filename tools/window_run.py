@@ -92,8 +92,11 @@ class User:
     def begin(self, size: tuple[int, int], viewport_limit: float) -> Steps:
         """An empty scene, from whose first frame on the turns count."""
         _resize_window(*size)
-        for anything in bpy.data.objects:
-            anything.display_type = "BOUNDS"  # the driver compiles its shader for boxes now, not during a step
+        # A software driver takes half a second to compile each new shader: for boxes, empties and parent lines.
+        bpy.context.scene.collection.objects.link(empty := bpy.data.objects.new("Empty", None))
+        for anything in (anything for anything in bpy.data.objects if anything != empty):
+            anything.display_type, anything.parent = "BOUNDS", empty
+        empty.select_set(True)
         yield 2
         bpy.data.batch_remove([*bpy.data.objects, *bpy.data.meshes])
         figure = bpy.context.scene.wangfoam.figure

@@ -1,5 +1,6 @@
 """Blender meshes from arrays."""
 
+from collections.abc import Generator
 from typing import Any
 
 import bpy
@@ -7,8 +8,9 @@ import numpy as np
 
 from wangfoam.display.arrangement import Piece
 from wangfoam.display.framing import far_apart
+from wangfoam.work import Progress
 
-from ..steps import Steps, on_thread
+from ..steps import BUILDING, Steps, on_thread
 from .foam import TAG
 
 _NORMALS_PER_STEP = 20_000
@@ -40,11 +42,12 @@ def _set_normals(mesh: Any, normals: np.ndarray) -> Steps:
     for start in range(0, len(normals), _NORMALS_PER_STEP):
         rows += zip(*normals[start : start + _NORMALS_PER_STEP].T.tolist(), strict=True)
         yield False
+    yield True  # the longest step of all gets a turn to itself
     mesh.normals_split_custom_set(rows)
 
 
-def make(name: str, piece: Piece, made: dict[str, Any]) -> Steps:
-    """The mesh is in `made` as soon as it exists, so that a caller who stops can remove it."""
+def _make(name: str, piece: Piece, made: dict[str, Any]) -> Generator[bool, None, np.ndarray | None]:
+    """Returns the normals that are still to be set."""
     vertices, faces, normals = yield from on_thread(piece.make)
     probes = (yield from on_thread(far_apart, vertices)) if piece.role == "body" else []
     made[name] = mesh = new_mesh(name, vertices, faces, smooth=normals is not None)
@@ -53,5 +56,20 @@ def make(name: str, piece: Piece, made: dict[str, Any]) -> Steps:
         mesh[f"{TAG}_probes"] = np.column_stack([probes, vertices[probes]]).ravel().tolist()
     mesh.materials.append(None)
     yield False
-    if normals is not None and len(faces):
-        yield from _set_normals(mesh, normals)
+    return normals if len(faces) else None
+
+
+def make(pieces: dict[str, Piece], made: dict[str, Any], progress: Progress) -> Steps:
+    """A mesh is in `made` as soon as it exists, so that a caller who stops can remove it.
+
+    Normals come last, since each new mesh has Blender redraw the whole window, and the two would add up.
+    """
+    smooth = {}
+    for count, (name, piece) in enumerate(pieces.items()):
+        progress(BUILDING, count / len(pieces) / 2)
+        if (normals := (yield from _make(name, piece, made))) is not None:
+            smooth[name] = normals
+    for count, (name, normals) in enumerate(smooth.items()):
+        progress(BUILDING, (1 + count / len(smooth)) / 2)
+        yield from _set_normals(made[name], normals)
+        yield False
