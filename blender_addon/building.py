@@ -18,7 +18,7 @@ from wangfoam.work import Progress, silent
 
 from . import fields, jobs, recipes
 from .properties import quietly
-from .scene import drawing, foam, instances, library, materials, meshes, studio
+from .scene import drawing, foam, instances, library, materials, meshes, painting, studio
 from .steps import Steps, on_thread
 from .tasks import make_sample
 
@@ -148,7 +148,7 @@ def _change_scene(
     root, figure = foam.current(context) or foam.create(context), context.scene.wangfoam.figure
     is_new = foam.stored(root, "sample") != content.sample
     old, shown = list(library.meshes(root).values()), {child.data for child in foam.own_objects(root)}
-    kept = library.users_materials(old, shown)
+    kept = painting.users_materials(old, shown)
     if sample._part is not None and not foam.facts(root).get("filled"):
         foam.move_root(root, Matrix.Identity(4))
     elif max(abs(factor - 1) for factor in foam.extra_scale(root, in_world=False)) > 1e-4:
@@ -156,7 +156,7 @@ def _change_scene(
         foam.move_root(root, foam.world_matrix(root) @ Matrix.Diagonal((*foam.extra_scale(root, in_world=False), 1)))
     outdated = None if keeps_meshes else library.detach(root)
     library.add(root, made)
-    library.paint(root, figure, kept, set(made.values()))
+    painting.paint(root, figure, kept, set(made.values()))
     unit = foam.millimetres_per_unit(context.scene)
     origin, edges = sample._frame.origin / unit, sample._frame.tile_size / unit
     instances.show(root, arrangement, origin, edges, outdated)
@@ -190,8 +190,8 @@ def paints_in_place(root: Any) -> bool:
 
 def repaint(context: Any, clicked: str) -> None:
     root = foam.current(context)
-    library.paint(root, context.scene.wangfoam.figure, {}, set(), clicked)
-    library.paint_objects(root, context.scene.wangfoam.figure, clicked)
+    painting.paint(root, context.scene.wangfoam.figure, {}, set(), clicked)
+    painting.paint_objects(root, context.scene.wangfoam.figure, clicked)
     materials.remove_unused()
     remember_settings(context)
 

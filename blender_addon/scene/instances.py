@@ -14,7 +14,7 @@ from mathutils import Matrix
 
 from wangfoam.display.arrangement import Arrangement
 
-from . import library, materials, nodes
+from . import library, materials, nodes, painting
 from .foam import NOTHING, TAG, own_objects, world_matrix
 from .meshes import new_mesh
 
@@ -87,7 +87,7 @@ def _changed(children: set[Any], homes: tuple[Any, ...]) -> set[Any]:
         or any((child.constraints, child.animation_data, child.hide_viewport, child.hide_render, child.hide_get()))
         or any(slot.link == "OBJECT" for slot in child.material_slots)
         or any(not key.startswith(TAG) and not hasattr(value, "to_dict") for key, value in child.items())
-        or library.COVERED in child
+        or painting.COVERED in child
     }
 
 

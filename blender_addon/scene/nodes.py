@@ -11,8 +11,6 @@ from . import library
 from .foam import TAG
 from .meshes import new_mesh
 
-POINTS = "Foam Points"
-
 
 def _new_tree() -> Any:
     tree = bpy.data.node_groups.new("Foam Instances", "GeometryNodeTree")
@@ -54,7 +52,7 @@ def instance_on(child: Any, collection: Any, former: Any) -> None:
 def points(root: Any, arrangement: Arrangement) -> Any:
     numbers = {name: number for number, name in enumerate(library.meshes(root))}
     positions = arrangement.positions
-    mesh = new_mesh(POINTS, np.vstack(list(positions.values())), np.empty((0, 3)))
+    mesh = new_mesh("Foam Points", np.vstack(list(positions.values())), np.empty((0, 3)))
     pieces = np.repeat([numbers[name] for name in positions], [len(some) for some in positions.values()])
     mesh.attributes.new("piece", "INT", "POINT").data.foreach_set("value", pieces.astype(np.int32))
     return mesh
