@@ -100,11 +100,11 @@ def _empty(waiting: set[Any]) -> None:
     for child in waiting:
         child[_PLACE] = _place_of(child)
         child.data = nothing if child.type == "MESH" else _label("")
-    bpy.data.batch_remove([nothing] * (nothing.users == 0))
+    _remove_unused({nothing})
 
 
-def _adopt_children(root: Any, ours: set[Any], leaving: set[Any]) -> None:
-    """The user's children of objects that are `leaving` go to the empty, and stay where they are."""
+def _remove(root: Any, ours: set[Any], leaving: set[Any]) -> None:
+    """Remove those of `ours` that are `leaving`. The user's children of them go to the empty, and do not move."""
     for theirs in bpy.data.objects:
         if theirs.parent in leaving and theirs not in leaving:
             world = world_matrix(theirs)
@@ -112,6 +112,7 @@ def _adopt_children(root: Any, ours: set[Any], leaving: set[Any]) -> None:
             theirs.matrix_world = world
         if theirs.parent == root and theirs not in ours:
             theirs.pop(TAG, None)
+    bpy.data.batch_remove(leaving)
 
 
 def _data_of(children: set[Any]) -> set[Any]:
@@ -125,8 +126,7 @@ def _remove_unused(blocks: set[Any]) -> None:
 def clear(root: Any) -> None:
     old = set(own_objects(root))
     replaced = _data_of(old)
-    _adopt_children(root, old, leaving=old)
-    bpy.data.batch_remove(old)
+    _remove(root, old, leaving=old)
     _remove_unused(replaced)
 
 
@@ -137,10 +137,9 @@ def show(root: Any, arrangement: Arrangement, origin: np.ndarray, edges: np.ndar
     spare = old.difference(map(by_place.get, wanted))
     waiting = _changed(spare, homes)
     _empty(waiting)
-    _adopt_children(root, old, leaving=spare - waiting)
     for child in filter(nodes.modifier_of, waiting):
         nodes.instance_on(child, library.of(root), former)
-    bpy.data.batch_remove(spare - waiting)
+    _remove(root, old, leaving=spare - waiting)
     for place, (data, location, scale) in wanted.items():
         if (child := by_place.get(place)) is None:
             child = bpy.data.objects.new(f"{root.name[:20]} {place}", data)

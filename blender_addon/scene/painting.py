@@ -54,8 +54,7 @@ def paint(root: Any, figure: Any, kept: Kept, fresh: set[Any], clicked: str = ""
         mesh.pop(COVERED, None)
         if theirs and covers and (theirs.covered or clicked == ("tiles" if role == "body" else "cuts")):
             mesh[COVERED], theirs = next(filter(materials.is_users, theirs.materials)), None
-        wanted = theirs.materials if theirs else (materials.named(key),)
-        _set_materials(mesh, wanted)
+        _set_materials(mesh, theirs.materials if theirs else (materials.named(key),))
 
 
 def _set_materials(mesh: Any, wanted: tuple[Any, ...]) -> None:
