@@ -2,7 +2,8 @@
 """Develop Wang Foam. Needs only Python: it sets up its own environments in .venv/.
 
 demo       run the main job through the add-on; leaves a .blend, an STL and a render in out/
-test       ruff, mypy and pytest, with the add-on on Blender 4.5 and the newest 5.x; --windows runs under Wine
+test       ruff, mypy and pytest, with the add-on on Blender 4.5 and the newest 5.x
+           --slow adds the long cases; --windows runs under Wine
 guarantee  the long run of random recipes, with MeshLab as a second judge; a number says how many (600)
 build      this platform's extension zip in dist/; --all for every platform and Python
 release    the six zips, the wheel, checksums and an extension repository's index, in dist/release/
