@@ -31,3 +31,8 @@ def factorial(value):
 def refusing(value):
     if value:
         raise ValueError
+
+
+@jit.loop
+def doubled(value):
+    return 2 * value

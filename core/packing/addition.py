@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..runtime.jit import inline, loop
+from ..runtime.simd import WIDTH
 from ..shapes.particles import Particles, Shapes
 from .class_boxes import ClassBoxes
 from .level_set import LevelSet, stamp
-from .simd import LANES
 
 ROUNDING = 2e-6
 """Room kept on top of `min_gap` for the float32 level set."""
@@ -128,8 +128,8 @@ def _drop_dead(field: LevelSet, points: np.ndarray, first: int, is_whole: bool) 
     kept = 0
     if is_whole:
         last = first + len(points)
-        for line in range(first // LANES, -(-last // LANES)):
-            for point in range(max(line * LANES, first), min((line + 1) * LANES, last) * field.open[line]):
+        for line in range(first // WIDTH, -(-last // WIDTH)):
+            for point in range(max(line * WIDTH, first), min((line + 1) * WIDTH, last) * field.open[line]):
                 points[kept] = point
                 kept += field.first[point] >= field.floor
         return kept
@@ -155,7 +155,7 @@ def _find(
         point = boxes.base[box] + int(_random(state) * pool.live[box])
         point = point if _is_whole(boxes, pool, box) else pool.points[point]
         if (
-            field.open[point // LANES]
+            field.open[point // WIDTH]
             and _slack(field, point, window) >= 0
             and _belongs(rules, boxes, box, _position(boxes, box, point, field.step), radius)
         ):

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..runtime import simd
 from ..runtime.jit import inline, least, loop, most
+from ..runtime.simd import WIDTH
 from ..shapes.batch import BATCH, OUT, X, Y, Z
 from ..shapes.distance import particle_distances
 from ..shapes.particles import SPHERE, Particles, Shapes
 from .class_boxes import ClassBoxes
-from .simd import LANES, add_sphere, fetch
 
 _AHEAD = 24  # lines
 _ROWS_AHEAD = 4
@@ -25,11 +25,18 @@ class LevelSet(NamedTuple):
     floor: float
     """A point with less room than this can take no particle of the stage, and is not kept exact."""
     open: np.ndarray
-    """False for each line of LANES points in which none has that much. Its memory is then left alone."""
+    """False for each line of WIDTH points in which none has that much. Its memory is then left alone."""
     squares: np.ndarray
-    """Scratch for a row, from LANES on. It is infinite on both sides, so that a line may run over."""
+    """Scratch for a row, from WIDTH on. It is infinite on both sides, so that a line may run over."""
     batch: np.ndarray
     batch_points: np.ndarray
+
+
+def lines_of(count: int) -> np.ndarray:
+    """At least `count` infinite distances, in whole lines of the cache."""
+    size = -(-count // WIDTH) * WIDTH
+    spare = np.full(size + WIDTH, np.inf, np.float32)
+    return spare[-spare.ctypes.data // spare.itemsize % WIDTH :][:size]
 
 
 @inline
@@ -51,14 +58,22 @@ def _flush(field: LevelSet, shapes: Shapes, particles: Particles, index: int, co
 
 @loop
 def _flush_lines(field: LevelSet, radius: float, count: int) -> None:
-    """The batch lists lines: X is where each starts in `squares`, and Y its squared distance across the row."""
+    """Add a sphere. The batch lists lines: X is where each starts in `squares`, Y its squared distance across the row.
+
+    A row through a sphere is too short for the compiler's own vector loop. A pack is one line of the cache, and a
+    miss costs more than its arithmetic unless it is fetched ahead.
+    """
     floor = field.floor * _ROUNDED_DOWN
     for i in range(count):
-        fetch(field.first, field.batch_points[min(i + _AHEAD, count - 1)] * LANES)
+        simd.prefetch(field.first, field.batch_points[min(i + _AHEAD, count - 1)] * WIDTH)
         line, start, across = field.batch_points[i], int(field.batch[X + i]), field.batch[Y + i]
-        field.open[line] = add_sphere(
-            field.first, field.second, line * LANES, field.squares, start, across, radius, floor
-        )
+        distance = simd.sqrt(simd.load_from(field.squares, start) + across) - radius
+        nearest = simd.load(field.first, line)
+        if len(field.second):
+            simd.store(field.second, line, simd.minimum(simd.load(field.second, line), simd.maximum(nearest, distance)))
+        nearest = simd.minimum(nearest, distance)
+        simd.store(field.first, line, nearest)
+        field.open[line] = simd.as_bits(nearest >= floor) != 0
 
 
 @loop
@@ -80,8 +95,8 @@ def stamp(field: LevelSet, boxes: ClassBoxes, shapes: Shapes, particles: Particl
         if i0 >= i1:
             continue
         if is_sphere:
-            for i in range(i0 - LANES, i1 + LANES):
-                field.squares[i - i0 + LANES] = ((first[0] + i) * step - cx) ** 2 if i0 <= i < i1 else np.inf
+            for i in range(i0 - WIDTH, i1 + WIDTH):
+                field.squares[i - i0 + WIDTH] = ((first[0] + i) * step - cx) ** 2 if i0 <= i < i1 else np.inf
         k0, k1 = _span(cz, outer, step, first[2], size[2])
         for k in range(k0, k1):
             z = (first[2] + k) * step - cz
@@ -90,29 +105,29 @@ def stamp(field: LevelSet, boxes: ClassBoxes, shapes: Shapes, particles: Particl
                 y = (first[1] + j) * step - cy
                 at = boxes.base[box] + (k * size[1] + j) * size[0]
                 if is_sphere:
-                    for line in range((at + i0) // LANES, (at + i1 - 1) // LANES + 1):
+                    for line in range((at + i0) // WIDTH, (at + i1 - 1) // WIDTH + 1):
                         field.batch_points[waiting] = line
-                        field.batch[X + waiting], field.batch[Y + waiting] = (line + 1) * LANES - at - i0, y * y + z * z
+                        field.batch[X + waiting], field.batch[Y + waiting] = (line + 1) * WIDTH - at - i0, y * y + z * z
                         waiting += field.open[line]
                         if waiting == BATCH:
                             _flush_lines(field, radius, waiting)
                             waiting = np.int64(0)
                     continue
                 start, stop = _span(cx, np.sqrt(max(outer * outer - y * y - z * z, 0.0)), step, first[0], size[0])
-                for line in range((at + start) // LANES, (at + stop - 1) // LANES + 1 if start < stop else 0):
-                    fetch(field.first, line * LANES + _ROWS_AHEAD * size[0])
+                for line in range((at + start) // WIDTH, (at + stop - 1) // WIDTH + 1 if start < stop else 0):
+                    simd.prefetch(field.first, line * WIDTH + _ROWS_AHEAD * size[0])
                     if not field.open[line]:
                         continue
                     roomy = simd.as_bits(simd.load(field.first, line) >= floor)
-                    field.open[line], low = roomy != 0, line * LANES - at
-                    roomy &= (1 << min(stop - low, LANES)) - (1 << max(start - low, 0))
-                    fetch(field.second, line * LANES)
+                    field.open[line], low = roomy != 0, line * WIDTH - at
+                    roomy &= (1 << min(stop - low, WIDTH)) - (1 << max(start - low, 0))
+                    simd.prefetch(field.second, line * WIDTH)
                     while roomy:
                         i, roomy, place = low + simd.lowest_bit(roomy), roomy & (roomy - 1), np.uint32(waiting)
                         field.batch[X + place] = (first[0] + i) * step - cx
                         field.batch[Y + place], field.batch[Z + place], field.batch_points[place] = y, z, at + i
                         waiting += 1
-                    if waiting > BATCH - LANES:
+                    if waiting > BATCH - WIDTH:
                         _flush(field, shapes, particles, index, waiting)
                         waiting = np.int64(0)
         if is_sphere:

@@ -9,14 +9,14 @@ import numpy as np
 from ..recipe import Stage
 from ..runtime import limits
 from ..runtime.errors import LimitError
+from ..runtime.simd import WIDTH
 from ..shapes import Particles, batch
 from ..shapes.catalogue import distance_errors
 from ..shapes.particles import ball_volume
 from . import addition
 from .class_boxes import class_boxes
-from .level_set import LevelSet, stamp_all
+from .level_set import LevelSet, lines_of, stamp_all
 from .packed import Packed
-from .simd import LANES, lines_of
 
 SATURATION = {2: 0.547, 3: 0.384}
 """The share of space that equal discs and spheres fill when no more fit."""
@@ -151,8 +151,8 @@ def _run(
         lines_of(points * needs_second),
         step,
         smallest + rules.min_gap + addition.ROUNDING,
-        np.ones(points // LANES + 1, bool),
-        np.empty(int(boxes.size.max()) + 2 * LANES, np.float32),
+        np.ones(points // WIDTH + 1, bool),
+        np.empty(int(boxes.size.max()) + 2 * WIDTH, np.float32),
         np.empty(batch.SIZE, np.float32),
         np.empty(batch.BATCH, np.int64),
     )

@@ -2,7 +2,8 @@
 
 A kernel is compiled when it is first called, in another process (`compilers`), and its machine code is kept in a
 file. From then on it runs without numba (`machine_code`). A kernel that allocates arrays, or whose arguments or
-result are more than arrays, numbers and tuples, runs through numba itself instead, with numba's cache.
+result are more than arrays, numbers and tuples, runs through numba itself instead, with numba's cache. So does any
+kernel where machine code is off (`tested`), or fails; a failure is logged.
 
 Both caches name a kernel after all that it uses. numba alone would notice a change only in the kernel's own file,
 and return old code when a helper or a constant in another file has changed.
@@ -11,9 +12,9 @@ and return old code when a helper or a constant in another file has changed.
 import contextlib
 import functools
 import hashlib
+import logging
 import os
 import sys
-import tempfile
 import threading
 import types
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -24,6 +25,7 @@ from . import machine_code
 from .compilers import compile_elsewhere
 from .lazy import LOADING, library
 from .machine_code import Kind, UnsuitedError, flatten
+from .tested import SWITCH, use_machine_code, versions
 from .work import COMPILING, Progress, thread_count
 
 numba, cgutils, ir = library("numba"), library("numba.core.cgutils"), library("llvmlite.ir")
@@ -37,6 +39,8 @@ OVERRIDES: dict[str, Any] = {}
 _SOURCES = ("jit.py", "machine_code.py", "compiling.py", "simd_type.py")  # all machine code depends on these
 _LONGEST_FOLDER = 135  # numba's own names add so much to this that Windows would refuse a longer path
 
+_log = logging.getLogger("wangfoam")
+_logged: set[str] = set()
 _announcing = threading.Lock()
 _waiting: list[Progress] = []
 _meanwhile: list[Callable[[], object]] = []
@@ -49,7 +53,20 @@ def _cache_root() -> Path:
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or default) / "wangfoam"
     with contextlib.suppress(OSError):
         root.mkdir(parents=True, exist_ok=True)
-    return root if os.access(root, os.W_OK) else Path(tempfile.mkdtemp(prefix="wangfoam-"))
+    return root
+
+
+def _warn(message: str, *values: object) -> None:
+    """Log a message. Its repeats, for other kernels, are only for those who ask for details."""
+    _log.log(logging.INFO if message in _logged else logging.WARNING, message, *values)
+    _logged.add(message)
+
+
+def _can_keep() -> bool:
+    """Whether the cache takes new files. One that does not is still read."""
+    if not (usable := os.path.isdir(_cache_root()) and os.access(_cache_root(), os.W_OK)):  # noqa: PTH112
+        _warn("cannot write to %s, so every run compiles again; set NUMBA_CACHE_DIR to another folder", _cache_root())
+    return usable
 
 
 @functools.cache
@@ -124,16 +141,23 @@ class Kernel:
         name = self.function.__name__
         if self.options.get("_nrt", True) or self.function.__globals__.get(name) is not self:
             return None
+        try:
+            return self._machine_code(kind) if use_machine_code() else None
+        except Exception as error:
+            cause = (str(error).strip() or repr(error.__cause__ or error)).splitlines()[-1]
+            _warn("%s runs through plain numba, which starts more slowly (%s=0 always does): %s", name, SWITCH, cause)
+            return None
+
+    def _machine_code(self, kind: Kind) -> Callable[[list[Any]], Any] | None:
+        name = self.function.__name__
         facts = self.digest, _with_fields(kind), machine_code.processor(), os.environ.get("NUMBA_BOUNDSCHECK")
         entry = f"{name.strip('_')}_{hashlib.sha256(repr(facts).encode()).hexdigest()[:20]}"
         path = _cache_root() / f"{entry}.code"
         if (code := machine_code.saved(path)) is None:
             _announce()
-            try:
-                code = compile_elsewhere(self.function.__module__, name, self.digest, kind, entry)
-            except UnsuitedError:
-                return None
-            machine_code.save(path, code)
+            code = compile_elsewhere(self.function.__module__, name, self.digest, kind, entry)
+            if _can_keep():
+                machine_code.save(path, code)
         return machine_code.runner(entry, code, kind) if code.content else None
 
     def _through_numba(self, arguments: tuple[Any, ...]) -> Any:
@@ -154,9 +178,9 @@ class Kernel:
 
     @functools.cached_property
     def digest(self) -> str:
-        """Changes with the kernel's file, and with the kernels, constants and tuples that it takes from others."""
+        """Changes with numba, the kernel's file, and the kernels, constants and tuples that it takes from others."""
         facts: list[object] = [_file_digest(str(Path(__file__).with_name(source))) for source in _SOURCES]
-        facts += [_file_digest(self.function.__code__.co_filename), self.function.__qualname__]
+        facts += [_file_digest(self.function.__code__.co_filename), self.function.__qualname__, versions()]
         for value in self.uses().values():
             if isinstance(value, Kernel):
                 facts.append(value.digest)
@@ -179,9 +203,9 @@ class Kernel:
         copy = types.FunctionType(self.function.__code__, self.function.__globals__ | callees)
         before = numba.config.CACHE_DIR
         numba.config.CACHE_DIR = str(_cache_root() / f"{sys.implementation.cache_tag}-{self.digest[:12]}")
-        fits = os.name != "nt" or len(numba.config.CACHE_DIR) < _LONGEST_FOLDER
+        keep = _can_keep() and (os.name != "nt" or len(numba.config.CACHE_DIR) < _LONGEST_FOLDER)
         try:
-            return numba.njit(copy, **{"cache": fits} | self.options | OVERRIDES)
+            return numba.njit(copy, **{"cache": keep} | self.options | OVERRIDES)
         finally:
             numba.config.CACHE_DIR = before
 

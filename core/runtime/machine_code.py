@@ -4,12 +4,13 @@ A kernel's machine code has one entry. It takes the address of the arguments, ei
 pointer in the order in which numba passes them, and the address for the result.
 """
 
+import contextlib
 import ctypes
 import functools
 import hashlib
 import os
+import secrets
 import struct
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -97,13 +98,13 @@ def _engine() -> Any:
 def save(path: Path, code: Code) -> None:
     """Keep code for later runs, if the disk takes it. The first line of the file is a digest of the rest."""
     body = code.result.encode() + b"\n" + code.content
-    try:
-        with tempfile.NamedTemporaryFile(dir=path.parent, suffix=".part", delete=False) as stream:
-            stream.write(hashlib.sha256(body).hexdigest().encode() + b"\n" + body)
-        Path(stream.name).chmod(0o644)
-        Path(stream.name).replace(path)
-    except OSError:
-        return
+    partial = path.with_name(f"{secrets.token_hex(6)}.part")
+    with contextlib.suppress(OSError):
+        try:
+            partial.write_bytes(hashlib.sha256(body).hexdigest().encode() + b"\n" + body)
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
 
 
 def saved(path: Path) -> Code | None:
@@ -118,9 +119,13 @@ def saved(path: Path) -> Code | None:
 
 @functools.cache
 def _address(entry: str, content: bytes) -> int:
-    _engine().add_object_file(llvm.ObjectFileRef.from_data(content))
+    if not (parsed := llvm.ObjectFileRef.from_data(content)):
+        raise UnsuitedError(f"LLVM cannot read the code of {entry}")
+    _engine().add_object_file(parsed)
     _engine().finalize_object()
-    return int(_engine().get_function_address(entry))
+    if not (address := int(_engine().get_function_address(entry))):
+        raise UnsuitedError(f"the code has no function {entry}")
+    return address
 
 
 def runner(entry: str, code: Code, kind: Kind) -> Callable[[list[Any]], Any]:

@@ -8,7 +8,7 @@ only be called from kernels.
 import functools
 from typing import Any
 
-from .jit import cgutils, inline, instruction, ir, numba
+from .jit import cgutils, extreme, inline, instruction, ir, numba
 from .lazy import library
 
 _type = library(f"{__package__}.simd_type")
@@ -35,6 +35,19 @@ def load(_: Any, table: Any, row: Any) -> Any:
         return cgutils.pack_array(builder, [builder.load(address, align=4) for address in addresses])
 
     return _type.Pack(table.dtype)(table, numba.uint32), generate
+
+
+@instruction
+def load_from(_: Any, array: Any, start: Any) -> Any:
+    """``array[start : start + WIDTH]`` of a contiguous array, which must be that long."""
+
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        data = builder.gep(context.make_array(array)(context, builder, arguments[0]).data, [arguments[1]])
+        data = builder.bitcast(data, ir.VectorType(data.type.pointee, _type.LANES).as_pointer())
+        addresses = [builder.gep(data, [_type.WORD(part)]) for part in range(_type.PARTS)]
+        return cgutils.pack_array(builder, [builder.load(address, align=4) for address in addresses])
+
+    return _type.Pack(array.dtype)(array, numba.int64), generate
 
 
 @instruction
@@ -90,11 +103,11 @@ def load_columns(_: Any, table: Any, lists: Any, row: Any) -> Any:
 
 @instruction
 def prefetch(_: Any, table: Any, row: Any) -> Any:
-    """Start to bring a row of a contiguous table into the processor's cache."""
+    """Start to bring ``table[row]`` of a contiguous array into the processor's cache. It may lie past the end."""
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> None:
         array = context.make_array(table)(context, builder, arguments[0])
-        offset = builder.mul(arguments[1], builder.extract_value(array.shape, 1))
+        offset = builder.mul(arguments[1], builder.extract_value(array.shape, 1)) if table.ndim > 1 else arguments[1]
         address = builder.bitcast(builder.gep(array.data, [offset]), cgutils.voidptr_t)
         _type.call(builder, "prefetch.p0", ir.VoidType(), address, *map(_type.WORD, (0, 3, 1)))
 
@@ -138,6 +151,25 @@ def rounded(_: Any, values: Any) -> Any:
 def sqrt(_: Any, values: Any) -> Any:
     """The square root of each entry."""
     return _of_each("sqrt")
+
+
+def _of_pairs(name: str) -> Any:
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return _type.each(builder, functools.partial(extreme, builder, name), *arguments)
+
+    return _type.FLOATS(_type.FLOATS, _type.FLOATS), generate
+
+
+@instruction
+def minimum(_: Any, one: Any, other: Any) -> Any:
+    """As numpy's, for two packs of floats with no NaN."""
+    return _of_pairs("minnum")
+
+
+@instruction
+def maximum(_: Any, one: Any, other: Any) -> Any:
+    """As numpy's, for two packs of floats with no NaN."""
+    return _of_pairs("maxnum")
 
 
 def _whole(builder: Any, pack: Any) -> Any:

@@ -5,12 +5,15 @@ import sys
 import venv
 from pathlib import Path
 
+import pytest
+
 import checks
 import wangfoam
 from tools.environments import ROOT
 from tools.wheels import core_wheel
 
 
+@pytest.mark.slow
 def test_a_wheel_and_a_git_url_install_a_working_command(tmp_path):
     venv.create(tmp_path / "env", with_pip=True)
     scripts = tmp_path / "env" / ("Scripts" if sys.platform == "win32" else "bin")

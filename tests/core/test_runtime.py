@@ -1,7 +1,9 @@
 import importlib
+import os
 import pkgutil
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,12 +11,14 @@ import trimesh
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
+import checks
+import kernels
 import wangfoam
 from kernels import Pair, factorial, refusing, weighted
 from making import DESIGN_FIXTURE
 from wangfoam.cli import main
 from wangfoam.recipe.presets import preset_names
-from wangfoam.runtime import jit, machine_code
+from wangfoam.runtime import jit, machine_code, tested
 from wangfoam.runtime.graphs import components
 
 STEP = 1
@@ -65,6 +69,68 @@ def test_damaged_machine_code_is_not_run(tmp_path):
     assert machine_code.saved(path) is None
 
 
+def test_machine_code_is_on_only_where_it_was_tested_unless_the_switch_says_otherwise(monkeypatch):
+    def is_on(platform="linux-x86_64", versions=("0.68.1", "0.50.0"), switch=""):
+        monkeypatch.setattr(tested.sysconfig, "get_platform", lambda: platform)
+        monkeypatch.setattr(tested, "versions", lambda: versions)
+        monkeypatch.setenv(tested.SWITCH, switch)
+        return tested.use_machine_code()
+
+    assert is_on()
+    assert is_on(platform="macosx-11.0-arm64", switch="1")
+    assert not any([is_on(switch="0"), is_on("macosx-11.0-arm64"), is_on(versions=("0.69.0", "0.50.0"))])
+    assert not is_on(versions=())
+
+
+def test_another_numba_or_llvmlite_gets_other_code(monkeypatch):
+    digests = set()
+    for versions in (("0.68.1", "0.50.0"), ("0.68.2", "0.50.0"), ("0.68.1", "0.50.1")):
+        monkeypatch.setattr(jit, "versions", lambda versions=versions: versions)
+        digests.add(jit.loop(factorial.function).digest)
+    assert len(digests) == 3
+
+
+@pytest.mark.parametrize("fault", ["switch", "compiler", "loading"])
+def test_a_kernel_falls_back_on_plain_numba_and_a_failure_is_logged(fault, monkeypatch, caplog):
+    def crash(*_):
+        raise AttributeError("numba has changed")
+
+    monkeypatch.setattr(jit, "_logged", set())
+    monkeypatch.setattr(kernels, "doubled", kernel := jit.loop(kernels.doubled.function))
+    monkeypatch.setenv(tested.SWITCH, "0" if fault == "switch" else "1")
+    monkeypatch.setattr(jit, "compile_elsewhere", crash)
+    monkeypatch.setattr(machine_code, "saved", lambda _: machine_code.Code("l", b"junk") if fault == "loading" else None)
+    assert kernel(21) == 42
+    assert "compiled" in vars(kernel)
+    expected = {"switch": [], "compiler": ["numba has changed"], "loading": ["LLVM cannot read"]}[fault]
+    assert len(caplog.messages) == len(expected)
+    assert all(part in message for part, message in zip(expected, caplog.messages, strict=True))
+
+
+def test_an_unusable_cache_folder_is_named_and_leaves_nothing_behind(tmp_path):
+    (tmp_path / "file").touch()
+    (scratch := tmp_path / "scratch").mkdir()
+    folder = str(Path(kernels.__file__).parent)
+    script = f"import sys; sys.path.append({folder!r}); import kernels; print(kernels.doubled(4))"
+    own = {"NUMBA_CACHE_DIR": str(tmp_path / "file" / "cache")} | dict.fromkeys(("TMPDIR", "TEMP"), str(scratch))
+    done = subprocess.run([sys.executable, "-c", script], env=os.environ | own, capture_output=True, text=True)
+    assert done.stdout == "8\n"
+    assert "set NUMBA_CACHE_DIR" in done.stderr
+    assert list(scratch.iterdir()) == []
+
+
+@pytest.mark.slow
+def test_plain_numba_makes_the_same_solid_as_machine_code(tmp_path):
+    volumes = []
+    for switch in "01":
+        command = [sys.executable, "-m", "wangfoam", "export", "draft", "--tiles", "2", "1", "1", "-o", tmp_path / "a.stl"]
+        subprocess.run(command, env=os.environ | {tested.SWITCH: switch}, check=True, capture_output=True)
+        checks.assert_watertight(checks.read_stl(tmp_path / "a.stl"))
+        volumes.append(trimesh.load(tmp_path / "a.stl").volume)
+    assert volumes[0] == pytest.approx(volumes[1], rel=1e-3)
+
+
+@pytest.mark.slow
 def test_warm_up_calls_every_kernel_as_the_commands_do(monkeypatch, tmp_path):
     calls, call = set(), jit.Kernel.__call__
 
@@ -78,12 +144,12 @@ def test_warm_up_calls_every_kernel_as_the_commands_do(monkeypatch, tmp_path):
     warmed = set(calls)
     assert all(kernel._runners[kind] for _, kernel, kind in warmed), "a kernel runs through numba"
 
-    names = [found.name for found in pkgutil.walk_packages(wangfoam.__path__, "wangfoam.")]
+    names = [module.name for module in pkgutil.walk_packages(wangfoam.__path__, "wangfoam.")]
     modules = [importlib.import_module(name) for name in names if not name.endswith(("__main__", ".compiling"))]
-    kernels = {value for module in modules for value in vars(module).values() if isinstance(value, jit.Kernel)}
-    helpers = {value for kernel in kernels for value in kernel.uses().values() if isinstance(value, jit.Kernel)}
+    found = {value for module in modules for value in vars(module).values() if isinstance(value, jit.Kernel)}
+    helpers = {value for kernel in found for value in kernel.uses().values() if isinstance(value, jit.Kernel)}
     called = {kernel for _, kernel, _ in warmed}
-    assert [kernel.function for kernel in kernels - helpers - called if type(kernel) is jit.Kernel] == []
+    assert [kernel.function for kernel in found - helpers - called if type(kernel) is jit.Kernel] == []
 
     trimesh.creation.icosphere(2, 9).export("ball.stl")
     for preset in preset_names():
