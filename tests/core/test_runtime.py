@@ -99,7 +99,9 @@ def test_a_kernel_falls_back_on_plain_numba_and_a_failure_is_logged(fault, monke
     monkeypatch.setattr(kernels, "doubled", kernel := jit.loop(kernels.doubled.function))
     monkeypatch.setenv(tested.SWITCH, "0" if fault == "switch" else "1")
     monkeypatch.setattr(jit, "compile_elsewhere", crash)
-    monkeypatch.setattr(machine_code, "saved", lambda _: machine_code.Code("l", b"junk") if fault == "loading" else None)
+    monkeypatch.setattr(
+        machine_code, "saved", lambda _: machine_code.Code("l", b"junk") if fault == "loading" else None
+    )
     assert kernel(21) == 42
     assert "compiled" in vars(kernel)
     expected = {"switch": [], "compiler": ["numba has changed"], "loading": ["LLVM cannot read"]}[fault]
@@ -123,7 +125,19 @@ def test_an_unusable_cache_folder_is_named_and_leaves_nothing_behind(tmp_path):
 def test_plain_numba_makes_the_same_solid_as_machine_code(tmp_path):
     volumes = []
     for switch in "01":
-        command = [sys.executable, "-m", "wangfoam", "export", "draft", "--tiles", "2", "1", "1", "-o", tmp_path / "a.stl"]
+        command = [
+            sys.executable,
+            "-m",
+            "wangfoam",
+            "export",
+            "draft",
+            "--tiles",
+            "2",
+            "1",
+            "1",
+            "-o",
+            tmp_path / "a.stl",
+        ]
         subprocess.run(command, env=os.environ | {tested.SWITCH: switch}, check=True, capture_output=True)
         checks.assert_watertight(checks.read_stl(tmp_path / "a.stl"))
         volumes.append(trimesh.load(tmp_path / "a.stl").volume)
