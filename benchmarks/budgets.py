@@ -114,7 +114,7 @@ def fill(folder: Path) -> Rows:
 
 
 def scaling(folder: Path) -> Rows:
-    """Ten times the particles, each on as many grid cells."""
+    """Ten times the particles, each on as many voxels."""
     for name, cells, radius in (("cubes16", (56, 121), 5), ("V16", (400, 1265), 8)):
         tables = [{"tiles": {"set": name, "resolution": n + 1}, "stages": [{"radius": radius / n}]} for n in cells]
         runs = [functools.partial(pack, PackingJob(from_dict(table), 1.3)) for table in tables]

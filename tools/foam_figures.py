@@ -23,7 +23,7 @@ _SETS = {"periodic3d": "One periodic cell", "cubes16": "cubes16", "cubes256": "c
 
 def _voxels(design: wangfoam.Design, points: int = _POINTS) -> np.ndarray:
     """Whether each tile is solid at evenly spread points: [tile, x, y, z]."""
-    lines = [(np.arange(points) + 0.5) / points * cells for cells in design.record.packed.grid.cells]
+    lines = [(np.arange(points) + 0.5) / points * cells for cells in design.record.packed.grid.voxels]
     return np.array(in_parallel(lambda tile: tile_voxels(design.record, tile, lines) > 0, range(len(design.codes))))
 
 
@@ -61,7 +61,7 @@ def section_picture() -> None:
     figure = Figure(figsize=(10.5, 4.1), layout="constrained")
     for axes, (name, title) in zip(figure.subplots(1, 3), _SETS.items(), strict=True):
         design = wangfoam.generate(wangfoam.preset("closed-cell").changed({"tiles.set": name}), mesh=False)
-        cells = design.record.packed.grid.cells
+        cells = design.record.packed.grid.voxels
         lines = [np.arange(cells[0]) + 0.5, np.arange(cells[1]) + 0.5, np.array([cells[2] / 4])]
         rows = design.assemble((5, 5, 1)).indices[..., 0]
         section = np.block([[tile_voxels(design.record, tile, lines)[..., 0] for tile in row] for row in rows])

@@ -60,7 +60,7 @@ def cut(work: Work, kind: str) -> Steps:
     yield from building.build(work, Stale.DISPLAY)
 
 
-def render(work: Work, shot: figure_scene.Shot, finish: host.Finish, scale_bar: bool) -> Steps:
+def render(work: Work, shot: figure_scene.Shot, finish: host.Compose, scale_bar: bool) -> Steps:
     """Bring the foam up to date, render it, and finish the picture. The shot's height is that of the whole figure."""
     host.check_export(finish.path)
     if foam.is_local(foam.required(bpy.context)):

@@ -112,7 +112,7 @@ class WANGFOAM_OT_render_figure(SteppedOnFile):
             raise WangFoamError(f"a figure is a PNG, so {path.name} should end in .png")
         width, height = (round(length / 25.4 * self.dpi) for length in (self.width, self.height))
         shot = figure_scene.Shot(width, height or None, self.view, self.margin, self.zoom, self.samples)
-        yield from figures.render(work, shot, host.Finish("", str(path), self.dpi, self.background), self.scale_bar)
+        yield from figures.render(work, shot, host.Compose("", str(path), self.dpi, self.background), self.scale_bar)
 
 
 CLASSES = (WANGFOAM_OT_figure, WANGFOAM_OT_cut, WANGFOAM_OT_render_figure, WANGFOAM_OT_studio)

@@ -11,12 +11,12 @@ from ..fields.sealed import BAND
 from ..runtime.jit import inline, loop
 
 _TILT = np.radians(50)
-_STEP = 0.4  # grid cells
+_STEP = 0.4  # voxels
 _SCALE = 127 / BAND
 
 
 def compact_field(field: np.ndarray) -> np.ndarray:
-    """A field in grid cells, as the bytes that `local_thickness` takes."""
+    """A field in voxels, as the bytes that `local_thickness` takes."""
     return np.asarray(np.rint(field * _SCALE), np.int8)
 
 

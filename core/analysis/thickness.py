@@ -12,7 +12,7 @@ from ..meshing.marching import marching_cubes
 from ..meshing.tile_mesh import LATTICE, face_normals
 from ..packing import Packed
 from ..structures.morphology import Morphology
-from ..structures.tile_fields import field_in_cells
+from ..structures.tile_fields import field_in_voxels
 from .nearest_points import nearest_points
 
 _WINDOW = {2: 600, 3: 72}
@@ -27,15 +27,15 @@ def thicknesses(
         return {}
     # The window keeps clear of the faces, where sealing has moved the walls from between their particles.
     reach = max(_WINDOW[grid.dimension], min(round(3 * morphology.cell_size / grid.step), 160))
-    margins = np.minimum(round(morphology.seam_fade / grid.step), grid.cells // 4).tolist()
-    window = [slice(m, min(m + reach, cells + 1 - m)) for m, cells in zip(margins, grid.cells, strict=True)]
+    margins = np.minimum(round(morphology.seam_fade / grid.step), grid.voxels // 4).tolist()
+    window = [slice(m, min(m + reach, cells + 1 - m)) for m, cells in zip(margins, grid.voxels, strict=True)]
     lines = [line[span] for line, span in zip(grid.lines(), window, strict=True)]
     # Holes in a wall do not change its thickness, but their rims would be taken for its sides.
     has_walls = structure.has_walls and structure.wall > 0 and not (structure.openness == 1 and structure.has_struts)
     whole = dataclasses.replace(
         morphology, settings=dataclasses.replace(structure, openness=0) if has_walls else structure
     )
-    field = field_in_cells(whole, grid, whole.sampler(packed)(0, lines), material, scale)
+    field = field_in_voxels(whole, grid, whole.sampler(packed)(0, lines), material, scale)
     vertices, faces, _ = marching_cubes(field)
     if not len(faces):
         return {}
@@ -52,7 +52,7 @@ def thicknesses(
     for name, (points, shortfall) in whole.middles(packed, lines, scale).items():
         within = ((points >= low) & (points <= high)).all(axis=1)
         if within.any() and (has_walls if name == "wall" else structure.strut):
-            points = (points[within] - low) / grid.extent * grid.cells * spacing
+            points = (points[within] - low) / grid.extent * grid.voxels * spacing
             nearest = nearest_points(middles * in_plane, points * in_plane)
             across = ((points - middles[nearest]) * normals[nearest]).sum(axis=1) / areas[nearest]
             found[name] = 2 * abs(across) + shortfall[within] / grid.step * spacing[flat].min()

@@ -12,10 +12,9 @@ from ..parts import Part, repaired
 from ..parts.reading import read_part
 from ..parts.units import in_millimetres, unit_length
 from ..pipeline import samples
-from ..pipeline.finish import finished
+from ..pipeline.completing import completed
 from ..pipeline.generate import Meshing, generate_design
-from ..pipeline.samples import SampleOptions
-from ..recipe import Finishing, Grading, Preference, Recipe
+from ..recipe import Finishing, Grading, Preference, Recipe, SampleOptions
 from ..recipe.settings import is_list, refuse
 from ..report.notes import design_notes
 from ..runtime.errors import RecipeError
@@ -72,7 +71,7 @@ class Design:
     @property
     def notes(self) -> list[str]:
         """Warnings: targets that were not reached, sizes left out, walls too thin for the grid."""
-        return design_notes(self.record)
+        return list(map(str, design_notes(self.record)))
 
     def _repr_png_(self) -> bytes:
         """A notebook shows the middle section of a few tiles."""
@@ -154,8 +153,10 @@ class Design:
             If an argument is wrong, or does not suit this design.
         """
         finishing = Finishing(skin, drain, surface, solid_fraction, open_sides)
-        options = SampleOptions(seed, tile_size, prefer, grading, periodic, finishing)
-        return Sample(self, finished(samples.of_tiles(self.record, tiles, options), progress))
+        options = SampleOptions(
+            seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, periodic=periodic, finishing=finishing
+        )
+        return Sample(self, completed(samples.of_tiles(self.record, tiles, options), progress))
 
     def box(
         self,
@@ -188,11 +189,11 @@ class Design:
         Raises
         ------
         TilingError, LimitError, WangFoamError
-            As in `assemble`, and if an edge is under two grid cells.
+            As in `assemble`, and if an edge is under two voxels.
         """
         finishing = Finishing(skin, drain, surface, solid_fraction, open_sides)
-        options = SampleOptions(seed, tile_size, prefer, grading, finishing=finishing)
-        return Sample(self, finished(samples.of_size(self.record, size, options), progress))
+        options = SampleOptions(seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, finishing=finishing)
+        return Sample(self, completed(samples.of_size(self.record, size, options), progress))
 
     def cylinder(
         self,
@@ -229,9 +230,9 @@ class Design:
             As in `box`.
         """
         finishing = Finishing(skin, drain, surface, solid_fraction, open_sides)
-        options = SampleOptions(seed, tile_size, prefer, grading, finishing=finishing)
+        options = SampleOptions(seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, finishing=finishing)
         sample = samples.of_size(self.record, (diameter, diameter, height), options, cylinder=True)
-        return Sample(self, finished(sample, progress))
+        return Sample(self, completed(sample, progress))
 
     def fill(
         self,
@@ -280,9 +281,10 @@ class Design:
             If the part has no inside or is too small for the grid, or an argument is wrong.
         """
         finishing = Finishing(skin, drain, surface, solid_fraction, open_sides)
-        options, solid = SampleOptions(seed, tile_size, prefer, grading, finishing=finishing), _as_part(part, unit)
+        options = SampleOptions(seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, finishing=finishing)
+        solid = _as_part(part, unit)
         corners = None if open_faces is None else _corners_of(part, open_faces, solid.unit_mm)
-        return Sample(self, finished(samples.of_part(self.record, solid, options, corners), progress))
+        return Sample(self, completed(samples.of_part(self.record, solid, options, corners), progress))
 
 
 def generate(

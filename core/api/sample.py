@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
 
-from ..export.content import ExportOptions
 from ..export.estimate import estimate
+from ..export.forms import ExportOptions
 from ..export.graph import sample_graph
 from ..export.writing import export, thumbnail
 from ..formats.streams import Picture
@@ -42,12 +42,12 @@ class Sample(Generic[Maker]):
     @property
     def size(self) -> tuple[float, ...]:
         """The extent in mm along x, y and z: of the box, the cylinder or the part."""
-        return self.record.size
+        return tuple(self.record.region.size.tolist())
 
     @property
     def notes(self) -> list[str]:
         """Warnings about this tiling, and the range that a preference reached."""
-        return sample_notes(self.record)
+        return list(map(str, sample_notes(self.record)))
 
     def _repr_png_(self) -> bytes:
         """A notebook shows the middle section."""

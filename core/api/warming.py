@@ -33,7 +33,7 @@ def _files() -> None:
     sample = _design({}).assemble()
     with tempfile.TemporaryDirectory() as folder:
         for ending in ENDINGS:
-            if writer_for(f"sample{ending}").unit == "triangle":
+            if writer_for(f"sample{ending}").is_solid:
                 sample.export(Path(folder, f"sample{ending}"))
     sample.stats()
     local_thickness(compact_field(np.ones((2, 2, 2))), np.ones(3), np.eye(3), np.eye(3))

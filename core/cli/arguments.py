@@ -87,7 +87,7 @@ def _sample_options(command: argparse.ArgumentParser, default_tiles: str) -> Non
         metavar="TILES",
         help="with --prefer gaussian: the correlation length (default: 3)",
     )
-    add("--mesh-error", type=float, metavar="CELLS", help="mesh again, to this mean error in grid cells")
+    add("--mesh-error", type=float, metavar="VOXELS", help="mesh again, to this mean error in voxels")
     add(
         "--nozzle",
         type=float,

@@ -10,7 +10,7 @@ from typing import Any
 from ..api import design as api
 from ..api import warming
 from ..api.sample import Sample
-from ..export.content import ExportOptions
+from ..export.forms import ExportOptions
 from ..export.writing import prepare
 from ..formats.streams import Picture
 from ..formats.writers import ENDINGS, writer_for
@@ -108,7 +108,7 @@ def generate(options: Namespace, bars: Bars) -> None:
     ]
     if len(record.meshes) == len(packed.tileset):
         volumes = [record.meshes[tile].solid_volume for tile in range(len(packed.tileset))]
-        facts.append(f"solid fraction {packed.tileset.frequencies @ volumes / packed.grid.cells.prod():.3f}")
+        facts.append(f"solid fraction {packed.tileset.frequencies @ volumes / packed.grid.voxels.prod():.3f}")
     facts.append(f"seam correction {record.findings.seam_correction['flipped']:.2%}")
     print(f"{options.output}: {', '.join(facts)}")
     for curve in record.findings.curves:
@@ -165,7 +165,7 @@ def _sample(options: Namespace, bars: Bars, several: bool = False) -> Sample[api
 
 
 def export(options: Namespace, bars: Bars) -> None:
-    is_mesh = writer_for(options.output).unit == "triangle"
+    is_mesh = writer_for(options.output).is_solid
     _check_output(options.output, options.design, options.fill, options.grade and options.grade[0])
     number("--nozzle", options.nozzle, 0, 1000)
     section = options.section and (options.section[0], _number(options.section[1], "--section"))

@@ -2,85 +2,23 @@
 
 import numpy as np
 
-from ..fields.shaping import OUTSIDE, Position
 from ..formats.writers import writer_for
-from ..meshing.tile_mesh import LATTICE, TileMesh
 from ..model import SampleRecord
-from ..pipeline.meshes import group_meshes, layout_of
+from ..pipeline.solids import triangle_forecast
 from ..runtime.files import PathLike
 from ..runtime.work import Progress, silent
-
-_MESHED = 8
-_FACES_AFTER_CUT = np.array([0, 2.5, 3.5, 1])  # for a face with none to three corners in the part
-_POINTS = 6  # along a tile, to see how much of it is within the outline
-
-
-def _outer_sides(sample: SampleRecord) -> np.ndarray:
-    """For each group and each side, how many of its positions have that side on the sample's outside."""
-    positions, which = sample.groups
-    outermost = (which.take(-(side % 2), side // 2).ravel() for side in range(6))
-    return np.column_stack([np.bincount(groups, minlength=len(positions)) for groups in outermost])
-
-
-def _guess(sample: SampleRecord, position: Position) -> float:
-    """A number about in proportion to a position's triangles: its volume of foam, and a little for what is cut."""
-    shaping, window = sample.shaping, sample.placement.window(position)
-    if shaping.state[position] == OUTSIDE:
-        return 0.0
-    share = float(np.prod(window.cells / sample.placement.cells))
-    if sample.part is None and not sample.cylinder:
-        return share
-    lines = [line[((np.arange(_POINTS) + 0.5) / _POINTS * len(line)).astype(int)] for line in shaping.lines(position)]
-    inside = shaping.outline.inside(lines)
-    changes = sum(np.count_nonzero(np.diff(inside, axis=axis)) for axis in range(3)) / _POINTS**2
-    return share * (float(inside.mean()) + 0.1 * changes + 0.01)
-
-
-def _faces(sample: SampleRecord, position: Position, mesh: TileMesh) -> float:
-    """How many faces a mesh's body gives. Of a foam that overhangs its part, the exact cut takes some and adds some."""
-    if not sample.overhangs or (sample.skin and not sample.is_open):
-        return len(mesh.body.faces)
-    inside = sample.outline.contains(mesh.body.vertices / LATTICE + sample.placement.cells * position)
-    corners = np.bincount(inside[mesh.body.faces].sum(axis=1), minlength=4)
-    return float(corners @ _FACES_AFTER_CUT)
-
-
-def _triangles(sample: SampleRecord, progress: Progress) -> float:
-    """Exact but for crumbs once the meshes are made. Before that, from a few of them, which the export then uses."""
-    if made := [solid.face_count for key, solid in sample.finished.items() if solid and key[1] == "all"]:
-        return made[-1]
-    own = 0 if sample.sound_part is None else len(sample.sound_part.faces) * (1 if sample.skin else 0.5)
-    sample = sample.rough if own else sample
-    positions, which = sample.groups
-    is_meshed = sample.is_plain and sample.design.meshes.keys() >= {int(sample.tiling[at]) for at in positions}
-    counts = np.bincount(which.ravel())
-    if is_meshed or "all" in sample.layouts or len(positions) <= _MESHED:
-        layout = layout_of(sample, "all", progress)
-        if not own:
-            return layout.triangle_count()
-        return own + float(counts @ [_faces(sample, *pair) for pair in zip(positions, layout.meshes, strict=True)])
-    guesses = np.array([_guess(sample, position) for position in positions])
-    # Each group is drawn in proportion to its part of the guess, at even steps from the emptiest to the fullest.
-    order = np.argsort(guesses, kind="stable")
-    running = np.cumsum((guesses * counts)[order])
-    drawn = order[np.searchsorted(running, (np.arange(_MESHED) + 0.5) / _MESHED * running[-1])].tolist()
-    distinct = sorted(set(drawn))
-    meshes: dict[int, TileMesh] = dict(zip(distinct, group_meshes(sample, distinct, "all", progress), strict=True))
-    bodies = np.mean([_faces(sample, positions[g], meshes[g]) / guesses[g] for g in drawn]) * running[-1]
-    caps = np.mean([[len(cap.faces) / guesses[group] for cap in meshes[group].caps] for group in drawn], axis=0)
-    return float(bodies + (own or guesses @ _outer_sides(sample) @ caps))
 
 
 def estimate(sample: SampleRecord, path: PathLike, progress: Progress = silent) -> tuple[int, int]:
     """About how many triangles and bytes the file would have."""
     kind, placement = writer_for(path), sample.placement
-    if kind.unit == "triangle":
-        triangles = _triangles(sample, progress)
+    if kind.is_solid:
+        triangles = triangle_forecast(sample, progress)
         return round(triangles), round(84 + triangles * kind.bytes_each)
-    if kind.unit == "shared triangle":
+    if kind.form == "shared meshes":
         share = 1 if sample.part or sample.bores else len(sample.groups[0]) / sample.tiling.size
-        return 0, round(_triangles(sample, progress) * share * kind.bytes_each + 100 * sample.tiling.size)
+        return 0, round(triangle_forecast(sample, progress) * share * kind.bytes_each + 100 * sample.tiling.size)
     grid = np.array(placement.voxel_counts, float)
     particles = sample.tiling.size * float(sample.design.packed.shares.sum())
-    units = {"voxel": grid.prod(), "pixel": grid[0] * grid[1], "particle": particles, "tile": sample.tiling.size}
-    return 0, round(units[kind.unit] * kind.bytes_each)
+    counts = {"voxels": grid.prod(), "section": grid[0] * grid[1], "tiling": sample.tiling.size}
+    return 0, round(counts.get(kind.form, particles) * kind.bytes_each)

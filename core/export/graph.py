@@ -15,7 +15,7 @@ networkx, ndimage = library("networkx"), library("scipy.ndimage")
 _BYTES_A_CELL = 30_000
 _PROBES = 16  # along a strut, to see where it leaves a part or a cylinder
 _GRADING_POINTS = 100  # along an axis
-_SHORTEST = 1e-6  # grid cells. Less than that of a strut is rounding
+_SHORTEST = 1e-6  # voxels. Less than that of a strut is rounding
 
 
 def _within_box(ends: np.ndarray, box: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -30,7 +30,7 @@ def _pieces(sample: SampleRecord, ends: np.ndarray) -> tuple[np.ndarray, np.ndar
     box = sample.placement.span
     first, last = _within_box(ends, box)
     strut = np.flatnonzero((last - first) * np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1) > _SHORTEST)
-    if sample.part is None and not sample.cylinder:
+    if sample.part is None and not sample.region.cylinder:
         return strut, np.column_stack([first, last])[strut]
 
     def is_inside(strut: np.ndarray, share: np.ndarray) -> np.ndarray:
@@ -51,7 +51,7 @@ def _pieces(sample: SampleRecord, ends: np.ndarray) -> tuple[np.ndarray, np.ndar
 
 
 def _thickness_factors(sample: SampleRecord, points: np.ndarray) -> np.ndarray:
-    """What a grading and a target weight multiply the thickness by, at points in grid cells."""
+    """What a grading and a target weight multiply the thickness by, at points in voxels."""
     if sample.grader is None:
         return np.full(len(points), sample.thickness)
     span = sample.placement.span.astype(np.int64).T
@@ -71,10 +71,10 @@ def sample_graph(sample: SampleRecord) -> Any:
     tiling = sample.tiling if dimension == 3 else sample.tiling[..., :1]
     count = tiling.size * float(packed.shares.sum())
     limits.require_memory(_BYTES_A_CELL * count, f"the graph of about {count:,.0f} cells", "use a smaller sample")
-    in_cells = packed.grid.cells / packed.grid.extent
-    cells = tiling_cells(packed, tiling, False, placement.span / in_cells)
+    in_voxels = packed.grid.voxels / packed.grid.extent
+    cells = tiling_cells(packed, tiling, False, placement.span / in_voxels)
     nodes = np.full((len(cells.nodes), 3), placement.span[:, 2].mean())
-    nodes[:, :dimension] = cells.nodes * in_cells[:dimension]
+    nodes[:, :dimension] = cells.nodes * in_voxels[:dimension]
 
     ends = nodes[cells.edges]
     strut, shares = _pieces(sample, ends)
@@ -83,7 +83,7 @@ def sample_graph(sample: SampleRecord) -> Any:
     names = np.where(is_cut, len(nodes) + np.arange(shares.size).reshape(-1, 2), cells.edges[strut])
     _, firsts, pairs = np.unique(names.ravel(), return_index=True, return_inverse=True)
     millimetres = (placement.origin + points * placement.spacing).clip(*sample.bounds)
-    edge_mm = float(np.prod((in_cells * placement.spacing)[:dimension]) ** (1 / dimension))
+    edge_mm = float(np.prod((in_voxels * placement.spacing)[:dimension]) ** (1 / dimension))
     factors = _thickness_factors(sample, points.mean(axis=1))
     diameters = (diameter * factors + 2 * (structure.offset + structure.coating)) * edge_mm
     lengths = np.linalg.norm(millimetres[:, 1] - millimetres[:, 0], axis=1)

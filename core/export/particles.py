@@ -15,11 +15,11 @@ def sample_particles(sample: SampleRecord) -> Particles:
     count = sample.tiling.size * float(packed.shares.sum())
     limits.require_memory(400 * count, f"listing about {count:,.0f} particles", "use fewer tiles")
     particles = packed.in_tiling(sample.tiling if packed.grid.dimension == 3 else sample.tiling[..., :1])
-    placement, corners = sample.placement, sample.placement.span / packed.grid.cells * packed.grid.extent
+    placement, corners = sample.placement, sample.placement.span / packed.grid.voxels * packed.grid.extent
     if sample.part is not None:
         corners = (sample.part.vertices - placement.origin) / placement.tile_size * packed.grid.extent
     outside = particles.centre - particles.centre.clip(corners.min(axis=0), corners.max(axis=0))
-    if sample.cylinder:
+    if sample.region.cylinder:
         across, half = (particles.centre - corners.mean(axis=0))[:, :2], np.ptp(corners, axis=0)[:2] / 2
         outside[:, :2] = across * (1 - 1 / np.maximum(np.linalg.norm(across / half, axis=1, keepdims=True), 1))
     beyond = np.linalg.norm(outside[:, : packed.grid.dimension], axis=1)

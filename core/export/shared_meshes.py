@@ -51,7 +51,7 @@ def _uses(solid: Solid) -> tuple[dict[int, dict[bytes, Offsets]], dict[tuple[Sur
 def shared_meshes(solid: Solid, is_round: bool = False) -> Iterator[SharedMesh]:
     """A solid that `is_round` has no creases but at its caps."""
     placement, (bodies, caps) = solid.placement, _uses(solid)
-    top, scale = placement.cells * LATTICE, placement.spacing / LATTICE
+    top, scale = placement.voxels * LATTICE, placement.spacing / LATTICE
 
     def placed(name: str, surface: Surface, chosen: np.ndarray, normals: np.ndarray, at: Offsets) -> SharedMesh:
         normals = normals.reshape(-1, 3, 3)[chosen].reshape(-1, 3)

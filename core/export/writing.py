@@ -4,7 +4,7 @@ import io
 from dataclasses import replace
 from pathlib import Path
 
-from ..formats.streams import Picture
+from ..formats.streams import Content, Picture
 from ..formats.writers import writer_for
 from ..meshing.layout import check_precision
 from ..model import SampleRecord
@@ -14,8 +14,8 @@ from ..runtime import limits
 from ..runtime.errors import LimitError, WangFoamError
 from ..runtime.files import PathLike, atomic_write, check_writable
 from ..runtime.jit import announce_compilation
-from .content import ExportOptions, SampleContent
 from .estimate import estimate
+from .forms import FORMS, ExportOptions
 
 _THUMBNAIL_PIXELS = 480
 
@@ -24,15 +24,15 @@ def prepare(sample: SampleRecord, path: PathLike, options: ExportOptions) -> tup
     """Refuse an export that cannot be done, before its work. Returns its `estimate`."""
     check_writable(path)
     checked_material(sample, options.material)
-    if options.section and (writer_for(path).unit != "pixel" or sample.dimension == 2):
+    if options.section and (writer_for(path).form != "section" or sample.dimension == 2):
         raise WangFoamError("a section is only for a .png or .svg of a 3D design; leave it out")
     if options.picture.dpi is not None:
         number("dpi", options.picture.dpi, 1e-3, 10**9)
         if writer_for(path).ending != ".png":
             raise WangFoamError("dpi is only for a .png; leave it out")
-    if options.picture.scale_bar and writer_for(path).unit != "pixel":
+    if options.picture.scale_bar and writer_for(path).form != "section":
         raise WangFoamError("a scale bar is only for a .png or .svg; leave it out")
-    if writer_for(path).unit == "triangle":
+    if writer_for(path).is_solid:
         check_precision(sample.placement)
     with announce_compilation(options.progress):
         triangles, size = estimate(sample, path, options.progress)
@@ -49,15 +49,16 @@ def prepare(sample: SampleRecord, path: PathLike, options: ExportOptions) -> tup
 def export(sample: SampleRecord, path: PathLike, options: ExportOptions) -> None:
     prepare(sample, path, options)
     options = replace(options, material=checked_material(sample, options.material))
-    with announce_compilation(options.progress), atomic_write(path) as stream:
-        writer_for(path).write(stream, SampleContent(sample, options, Path(path).stem))
+    writer = writer_for(path)
+    with announce_compilation(options.progress):
+        content = Content(FORMS[writer.form](sample, options), Path(path).stem, options.picture)
+        with atomic_write(path) as stream:
+            writer.write(stream, content)
 
 
 def thumbnail(sample: SampleRecord) -> bytes:
     """A PNG of the middle section with a scale bar, for a notebook to show. It needs no mesh, so crumbs stay."""
-    picture, stream = (
-        Picture(25.4 * _THUMBNAIL_PIXELS / min(max(sample.size[:2]), 3 * sample.size[0]), scale_bar=True),
-        io.BytesIO(),
-    )
-    writer_for(".png").write(stream, SampleContent(sample, ExportOptions(keep_crumbs=True, picture=picture), ""))
+    (width, depth, _), stream = sample.region.size, io.BytesIO()
+    picture = Picture(25.4 * _THUMBNAIL_PIXELS / min(max(width, depth), 3 * width), scale_bar=True)
+    writer_for(".png").write(stream, Content(FORMS["section"](sample, ExportOptions(keep_crumbs=True)), "", picture))
     return stream.getvalue()

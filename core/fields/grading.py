@@ -28,9 +28,9 @@ class Grader:
     @functools.cached_property
     def _coarse_depth(self) -> tuple[np.ndarray, int]:
         """Depth below the part's surface in mm at every so many samples, and that stride."""
-        cells = self._placement.tiles * self._placement.cells
-        stride = int(np.ceil((cells.astype(float).prod() / _COARSE_POINTS) ** (1 / 3)))
-        inside = self._outline.inside([np.arange(-1, count // stride + 2) * stride for count in cells])
+        voxels = self._placement.tiles * self._placement.voxels
+        stride = int(np.ceil((voxels.astype(float).prod() / _COARSE_POINTS) ** (1 / 3)))
+        inside = self._outline.inside([np.arange(-1, count // stride + 2) * stride for count in voxels])
         spacing = self._placement.spacing * stride
         depth = np.maximum(ndimage.distance_transform_edt(inside, spacing) - spacing.min() / 2, 0)
         return depth[1:, 1:, 1:].astype(np.float32), stride

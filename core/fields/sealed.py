@@ -15,7 +15,7 @@ from ..runtime.work import in_parallel
 from ..tiles import MIDDLE, Window, places
 
 BAND = 2.0
-"""Meshing sees F in grid cells, clipped to this: what lies farther from the surface cannot move it."""
+"""Meshing sees F in voxels, clipped to this: what lies farther from the surface cannot move it."""
 FADE = 0.06
 """How deep the correction reaches into a tile as a rule, in tile edges."""
 
@@ -27,7 +27,7 @@ It may take further arguments from its structure's `SparseSampler`.
 SparseSampler = Callable[[int, Sequence[np.ndarray], np.ndarray], np.ndarray]
 """A sampler that skips blocks which are wholly solid or void. There its values only give a field beyond BAND.
 
-It also takes the two corners of the box in which it may skip. Outside that, sealing changes the values.
+It also takes the bounds within which it may skip. Outside that, sealing changes the values.
 """
 RawFaces = dict[int, list[np.ndarray] | None]
 
@@ -90,8 +90,8 @@ class Sealed:
     def _fade(self, side: int, line: np.ndarray) -> tuple[slice, np.ndarray]:
         """The points of a line that a side's correction reaches, and its weight at each, shaped to broadcast."""
         grid, axis = self.packed.grid, side // 2
-        depth = min(max(round(self._depth / grid.step), 2), int(grid.cells[axis]) // 2)
-        left = 1 - (grid.cells[axis] - line if side % 2 else line).astype(np.float32) / depth
+        depth = min(max(round(self._depth / grid.step), 2), int(grid.voxels[axis]) // 2)
+        left = 1 - (grid.voxels[axis] - line if side % 2 else line).astype(np.float32) / depth
         count = int((left > 0).sum())
         near = slice(len(line) - count, None) if side % 2 else slice(count)
         return near, np.expand_dims((left * left * (3 - 2 * left))[near], [a for a in range(4) if a != axis + 1])
@@ -99,10 +99,10 @@ class Sealed:
     def values(self, tile: int, window: Window | None = None, sparse: SparseSampler | None = None) -> np.ndarray:
         """The sealed values on a tile's grid, or in a window of it: [k, x, y, z]."""
         grid = self.packed.grid
-        lines = (window or Window((0, 0, 0), tuple(grid.cells.tolist()))).lines()
+        lines = (window or Window((0, 0, 0), tuple(grid.voxels.tolist()))).lines()
         lines = lines if grid.dimension == 3 else [*lines[:2], np.zeros(1)]
         values = self._sampled(tile, lines, sparse)
-        on_seam = [side for side in self._sides if lines[side // 2][-(side % 2)] == side % 2 * grid.cells[side // 2]]
+        on_seam = [side for side in self._sides if lines[side // 2][-(side % 2)] == side % 2 * grid.voxels[side // 2]]
         faces = self.sealed_faces(tile)
         targets = {side: _resampled(faces[side], lines) for side in on_seam}
         if self._depth and any(self._fade(s, lines[s // 2])[1].size for s in self._sides if s not in on_seam):
@@ -116,7 +116,7 @@ class Sealed:
         return values
 
     def values_at(self, tile: int, lines: Sequence[np.ndarray]) -> np.ndarray:
-        """The sealed values anywhere in a tile, such as at its voxels' centres. `lines` rise, in grid cells."""
+        """The sealed values anywhere in a tile, such as at its voxels' centres. `lines` rise, in voxels."""
         lines = lines if self.packed.grid.dimension == 3 else [*lines[:2], np.zeros(1)]
         values = self._sampled(tile, lines)
         if self._depth:
@@ -127,12 +127,12 @@ class Sealed:
         points = [np.interp(line, np.arange(len(whole)), whole) for line, whole in zip(lines, self._lines, strict=True)]
         if sparse is None:
             return self.sampler(tile, points)
-        box = np.array([[-1.0] * 3, [2.0] * 3])
+        bounds = np.array([[-1.0] * 3, [2.0] * 3])
         for side in self._sides:
             whole = self._lines[side // 2]
-            box[side % 2, side // 2] = whole[self._fade(side, np.arange(len(whole)))[0]][side % 2 - 1]
-            box[side % 2, side // 2] += self.packed.grid.step * (-1.5 if side % 2 else 1.5)
-        return sparse(tile, points, box)
+            bounds[side % 2, side // 2] = whole[self._fade(side, np.arange(len(whole)))[0]][side % 2 - 1]
+            bounds[side % 2, side // 2] += self.packed.grid.step * (-1.5 if side % 2 else 1.5)
+        return sparse(tile, points, bounds)
 
     def _correct(self, values: np.ndarray, tile: int, lines: Sequence[np.ndarray]) -> None:
         """Add the fading corrections. Each side's is what its face still lacks after those of the sides before."""

@@ -23,11 +23,11 @@ Scale = float | np.ndarray
 
 OUTSIDE, INSIDE, CUT = range(3)
 _OVERHANG = 2.5
-"""How many cells a foam that will be cut exactly reaches beyond its part."""
+"""How many voxels a foam that will be cut exactly reaches beyond its part."""
 _NET_DEPTH = 0.5
 """The depth of a net's middle, in its radii. The surface cuts it flat, which gives it a face to stand on."""
 _THINNEST_NET = 1.5
-"""Its least radius, in cells."""
+"""Its least radius, in voxels."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Treatment:
 
 
 class Depths(NamedTuple):
-    """How many cells each sample lies below three surfaces. One is None where it does not matter."""
+    """How many voxels each sample lies below three surfaces. One is None where it does not matter."""
 
     cut: np.ndarray | None = None
     """Below the surface that cuts the foam. A box has none, since its tiles are cropped."""
@@ -72,17 +72,17 @@ class Shaping:
     ) -> None:
         self.placement, self.dimension, self.outline, self.treatment = placement, dimension, outline, treatment
         self.grader, self.thickness = grader, thickness
-        self._cell = float(placement.spacing[:dimension].max())
+        self._voxel = float(placement.spacing[:dimension].max())
         thickest = thickness * (max(grader.grading.start, grader.grading.end) if grader else 1)
         net = (1 + _NET_DEPTH) * float(self._net_radius(thickest)) if treatment.net_radius else 0
-        self._reach = max(treatment.skin / self._cell, net, _OVERHANG - 1 if treatment.overhangs else 0) + BAND + 2
-        """How many cells from the surface the foam can be changed."""
+        self._reach = max(treatment.skin / self._voxel, net, _OVERHANG - 1 if treatment.overhangs else 0) + BAND + 2
+        """How many voxels from the surface the foam can be changed."""
         self.state = self._states()
 
     def _mark(self, state: np.ndarray, lows: np.ndarray, highs: np.ndarray) -> None:
-        """CUT for each tile that meets one of the boxes with these corners, in grid cells."""
-        cells, tiles = self.placement.cells, self.placement.tiles
-        spans = [(corners // cells).clip(0, tiles - 1).astype(np.int64) for corners in (lows, highs)]
+        """CUT for each tile that meets one of the boxes with these corners, in voxels."""
+        voxels, tiles = self.placement.voxels, self.placement.tiles
+        spans = [(corners // voxels).clip(0, tiles - 1).astype(np.int64) for corners in (lows, highs)]
         low, high = (np.ravel_multi_index(tuple(span.T), tuple(tiles)).astype(np.int64) for span in spans)
         for key in np.unique(low * state.size + high).tolist():
             corners = zip(*(np.unravel_index(end, state.shape) for end in divmod(key, state.size)), strict=True)
@@ -90,9 +90,9 @@ class Shaping:
 
     def _states(self) -> np.ndarray:
         placement, outline, treatment = self.placement, self.outline, self.treatment
-        ends = zip(placement.tiles, placement.cells, placement.span.astype(np.int64).T, strict=True)
+        ends = zip(placement.tiles, placement.voxels, placement.span.astype(np.int64).T, strict=True)
         state = outline.inside([(np.arange(n) * c + c // 2).clip(*span) for n, c, span in ends]).astype(np.int8)
-        halo = np.ceil(self._reach * self._cell / placement.spacing) + 1
+        halo = np.ceil(self._reach * self._voxel / placement.spacing) + 1
         points = outline.round_points() if isinstance(outline, Block) else outline.surface_points()
         self._mark(state, points - halo, points + halo)
         if isinstance(outline, Block) and (treatment.skin or treatment.net_radius):
@@ -109,14 +109,14 @@ class Shaping:
 
     def is_unchanged(self, position: Position) -> bool:
         """Whether the tile at a position is whole, and has the field that the design gives it."""
-        is_whole = (self.placement.window(position).cells == self.placement.cells).all()
+        is_whole = (self.placement.window(position).voxels == self.placement.voxels).all()
         return bool(is_whole and self.state[position] == INSIDE and self.grader is None and self.thickness == 1)
 
     def groups(self, tiling: np.ndarray) -> tuple[list[Position], np.ndarray]:
         """Positions whose fields are equal form a group. Gives one position of each, and each position's group."""
         along, placement = self.grader.grading.kind if self.grader else "", self.placement
         key = np.where(self.state == OUTSIDE, 0, tiling.astype(np.int64) + 1)
-        is_cropped = placement.span != [0 * placement.cells, placement.tiles * placement.cells]
+        is_cropped = placement.span != [0 * placement.voxels, placement.tiles * placement.voxels]
         for axis, index in enumerate(np.ix_(*map(np.arange, tiling.shape))):
             ends = is_cropped[0, axis] * (index == 0) + 2 * is_cropped[1, axis] * (index == tiling.shape[axis] - 1)
             key = key * (tiling.shape[axis] + 4) + (index if along == "xyz"[axis] else ends)
@@ -129,7 +129,7 @@ class Shaping:
     def lines(self, position: Position) -> list[np.ndarray]:
         """Where the samples of a position's window lie in the whole grid. Without a crop they are whole numbers."""
         placement = self.placement
-        lines = zip(placement.window(position).lines(), placement.cells * position, strict=True)
+        lines = zip(placement.window(position).lines(), placement.voxels * position, strict=True)
         x, y, z = (start + (line.astype(np.int64) if placement.crop is None else line) for line, start in lines)
         return [x, y, z if self.dimension == 3 else z[:1]]
 
@@ -147,33 +147,33 @@ class Shaping:
             return Depths()
         outline, treatment, lines = self.outline, self.treatment, self.lines(position)
 
-        def in_cells(depth: np.ndarray) -> np.ndarray:
-            return np.asarray((depth * np.float32(1 / self._cell)).clip(-self._reach, self._reach))
+        def in_voxels(depth: np.ndarray) -> np.ndarray:
+            return np.asarray((depth * np.float32(1 / self._voxel)).clip(-self._reach, self._reach))
 
         if isinstance(outline, Block):
-            cut = in_cells(outline.round_depth(lines)) if outline.is_round else None
-            whole, skinned = (in_cells(outline.depth(lines, only_skinned)) for only_skinned in (False, True))
+            cut = in_voxels(outline.round_depth(lines)) if outline.is_round else None
+            whole, skinned = (in_voxels(outline.depth(lines, only_skinned)) for only_skinned in (False, True))
         else:
-            reach, is_exact = self._reach * self._cell, treatment != Treatment()
-            cut = whole = skinned = in_cells(outline.depth(lines, reach, is_exact))
+            reach, is_exact = self._reach * self._voxel, treatment != Treatment()
+            cut = whole = skinned = in_voxels(outline.depth(lines, reach, is_exact))
             if treatment.is_open:
-                skinned = abs(in_cells(outline.depth(lines, reach, True, skinned=True)))
+                skinned = abs(in_voxels(outline.depth(lines, reach, True, skinned=True)))
         placement = self.placement
         places = [at * step + low for at, step, low in zip(lines, placement.spacing, placement.origin, strict=True)]
-        corners = np.array([place[[0, -1]] for place in places]).T + np.array([[-1], [1]]) * self._reach * self._cell
+        corners = np.array([place[[0, -1]] for place in places]).T + np.array([[-1], [1]]) * self._reach * self._voxel
         for bore in treatment.bores:
             if (bore.bounds[0] <= corners[1]).all() and (bore.bounds[1] >= corners[0]).all():
-                beside = in_cells(bore.distance(*np.ix_(*places)).astype(np.float32))
+                beside = in_voxels(bore.distance(*np.ix_(*places)).astype(np.float32))
                 cut = beside if cut is None else np.minimum(cut, beside)
-        skin = skinned - np.float32(treatment.skin / self._cell) if treatment.skin else None
+        skin = skinned - np.float32(treatment.skin / self._voxel) if treatment.skin else None
         return Depths(cut, skin, whole if treatment.net_radius else None)
 
     def _net_radius(self, scale: Scale) -> np.ndarray:
-        """In cells."""
-        return np.maximum(np.float32(self.treatment.net_radius / self._cell) * scale, _THINNEST_NET, dtype=np.float32)
+        """In voxels."""
+        return np.maximum(np.float32(self.treatment.net_radius / self._voxel) * scale, _THINNEST_NET, dtype=np.float32)
 
     def net(self, depth: np.ndarray, to_wall: np.ndarray, scale: Scale) -> np.ndarray:
-        """The field of a tube along the curves where the cells' walls meet the surface. `to_wall` is in cells too."""
+        """The field of a tube along the curves where the cells' walls meet the surface. `to_wall` is in voxels too."""
         radius = self._net_radius(scale)
         below = depth - _NET_DEPTH * radius
         return np.asarray(np.sqrt(below * below + to_wall * to_wall) - radius)

@@ -33,12 +33,12 @@ NO_SKETCH = Sketch(np.empty((0, 0, 0, 0), np.float32), np.empty((0, 0, 0), bool)
 def sketching(sampler: Sampler, clearance: Callable[[np.ndarray], np.ndarray]) -> SparseSampler:
     """The `sampler` must take a `sketch`. `clearance` tells from raw values how far the field stays beyond BAND."""
 
-    def sample(tile: int, lines: Sequence[np.ndarray], box: np.ndarray) -> np.ndarray:
+    def sample(tile: int, lines: Sequence[np.ndarray], bounds: np.ndarray) -> np.ndarray:
         ends = [(line[::GROUP], line.take(np.arange(0, len(line), GROUP) + GROUP - 1, mode="clip")) for line in lines]
         values = sampler(tile, [(first + last) / 2 for first, last in ends])
         is_far = clearance(values) > np.linalg.norm([(last - first).max() / 2 for first, last in ends])
         for axis, (first, last) in enumerate(ends):
-            np.moveaxis(is_far, axis, 0)[(first < box[0, axis]) | (last > box[1, axis])] = False
+            np.moveaxis(is_far, axis, 0)[(first < bounds[0, axis]) | (last > bounds[1, axis])] = False
         return sampler(tile, lines, sketch=Sketch(values, is_far))
 
     return sample

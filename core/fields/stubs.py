@@ -60,11 +60,11 @@ class Stubs:
         self._dimension = dimension = packed.grid.dimension
         self._radius = radius / float(placement.spacing[:dimension].mean())
         self.reach = packed.cell_size / packed.grid.step / 2 + 1
-        """How many grid cells from a stub its solid can lie."""
+        """How many voxels from a stub its solid can lie."""
         count = float(np.prod(tiling.shape[:dimension])) * float(packed.shares.sum())
         limits.require_memory(12_000 * count, f"trimming about {count:,.0f} cells", "use larger cells, or a net")
         cells = tessellate(*_particles(packed, np.sqrt(weights), tiling))
-        nodes, edges = cells.nodes * (packed.grid.cells / packed.grid.extent)[:dimension], cells.edges
+        nodes, edges = cells.nodes * (packed.grid.voxels / packed.grid.extent)[:dimension], cells.edges
         edge, points = self._points_along(nodes[edges], placement.span[:, :dimension])
         heights = np.linspace(placement.span[0, 2], placement.span[1, 2], 9)[1:-1]
         # A 2D design's wall is in the sample if it is at some height.
@@ -85,9 +85,9 @@ class Stubs:
             )
         self._kept, self._stubs = (spatial.cKDTree(points[some[edge]], balanced_tree=False) for some in (kept, ~kept))
         self.points = points[~kept[edge]]
-        """Points along the stubs, in grid cells."""
+        """Points along the stubs, in voxels."""
         if dimension == 2:
-            levels = (np.arange(placement.tiles[2]) + 0.5) * placement.cells[2]
+            levels = (np.arange(placement.tiles[2]) + 0.5) * placement.voxels[2]
             self.points = np.vstack([np.insert(self.points, 2, z, axis=1) for z in levels])
 
     def _points_along(self, ends: np.ndarray, span: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..parts.bores import Bore
 from ..runtime.lazy import library
-from .finished import Finished
+from .exact import ExactSolid
 
 spatial = library("scipy.spatial")
 
@@ -15,15 +15,15 @@ _RING = np.cos(np.pi / 6 * np.arange(12)[:, None] - [0, np.pi / 2])
 
 
 class Driller:
-    """Plans holes of a `diameter` through a `skin`. `surface` holds points of its outside, about a `cell` apart."""
+    """Plans holes of a `diameter` through a `skin`. `surface` holds points of its outside, about a `voxel` apart."""
 
-    def __init__(self, surface: np.ndarray, cell: float, skin: float, diameter: float) -> None:
+    def __init__(self, surface: np.ndarray, voxel: float, skin: float, diameter: float) -> None:
         self._surface, self._tree = surface, spatial.cKDTree(surface, balanced_tree=False, compact_nodes=False)
-        self._cell, self._skin, self._radius = cell, skin, diameter / 2
+        self._voxel, self._skin, self._radius = voxel, skin, diameter / 2
 
     def _through(self, place: np.ndarray) -> tuple[Bore, float]:
         """The hole that crosses the skin squarely at a place under it, and how clear of other walls that is."""
-        radius, cell, skin = self._radius, self._cell, self._skin
+        radius, voxel, skin = self._radius, self._voxel, self._skin
         nearest = self._surface[self._tree.query(place)[1]]
         patch = self._surface[self._tree.query(nearest, min(12, len(self._surface)))[1]]
         *across, inward = np.linalg.svd(patch - patch.mean(axis=0))[2]
@@ -34,11 +34,11 @@ class Driller:
         mouth = place - inward * ((place - nearest) @ inward)
         ring = mouth + radius * (_RING[:, :1] * across[0] + _RING[:, 1:] * across[1])
         under, over = (self._tree.query(ring + depth * inward)[0].min() for depth in (skin + radius, -radius))
-        around = self._surface[self._tree.query_ball_point(mouth, 1.5 * radius + cell)] - mouth
+        around = self._surface[self._tree.query_ball_point(mouth, 1.5 * radius + voxel)] - mouth
         height = -around @ inward
-        in_way = (np.sum(around * around, axis=1) - height**2 < (radius + cell) ** 2) & (height < radius)
-        rise = float(height[in_way].max(initial=0)) + min(cell, radius) / 4
-        length = rise + float((place - mouth) @ inward) + cell + radius / 2
+        in_way = (np.sum(around * around, axis=1) - height**2 < (radius + voxel) ** 2) & (height < radius)
+        rise = float(height[in_way].max(initial=0)) + min(voxel, radius) / 4
+        length = rise + float((place - mouth) @ inward) + voxel + radius / 2
         clearance = min(under / (skin + radius), 0.95) + min(over / radius, 0.95)
         return Bore(mouth - rise * inward, inward, length, radius), clearance
 
@@ -47,16 +47,16 @@ class Driller:
         order, step = np.argsort(heights), 4000
         for first in range(0, len(order), step):
             some = order[first : first + step]
-            reach = self._skin + 1.25 * self._cell
+            reach = self._skin + 1.25 * self._voxel
             if len(on_skin := some[np.isfinite(self._tree.query(middles[some], distance_upper_bound=reach)[0])]):
-                level = np.flatnonzero(heights <= heights[on_skin[0]] + self._cell / 2)
+                level = np.flatnonzero(heights <= heights[on_skin[0]] + self._voxel / 2)
                 level = level[np.argsort(-areas[level])[: 20 * _PLACES_TRIED]]
                 level = level[np.isfinite(self._tree.query(middles[level], distance_upper_bound=reach)[0])]
                 tried = [self._through(middles[face]) for face in [*level[:_PLACES_TRIED], on_skin[0]]]
                 return max(tried, key=lambda found: round(found[1], 1))[0]
         return None
 
-    def bores(self, solid: Finished) -> list[Bore]:
+    def bores(self, solid: ExactSolid) -> list[Bore]:
         """Two holes for each cavity that touches the skin, or one if it is too small for two."""
         found, drained = [], 0
         for cavity in solid.cavities[np.argsort(solid.shells.volumes[solid.cavities])]:

@@ -5,12 +5,13 @@ glTF is in metres with y upward. One root node scales and turns the sample's own
 
 import json
 import struct
+from collections.abc import Iterator
 from typing import BinaryIO
 
 import numpy as np
 
 from ..runtime.errors import LimitError
-from .streams import Content
+from .streams import Content, SharedMesh
 
 _TYPES = {np.dtype("<f4"): 5126, np.dtype("<u2"): 5123, np.dtype("<u4"): 5125}
 _VERTICES, _INDICES = 34962, 34963
@@ -38,9 +39,9 @@ class _Buffer:
         return len(self.accessors) - 1
 
 
-def write(stream: BinaryIO, content: Content) -> None:
+def write(stream: BinaryIO, content: Content[Iterator[SharedMesh]]) -> None:
     buffer, meshes, nodes = _Buffer(), list[dict[str, object]](), list[dict[str, object]]()
-    for shared in content.shared_meshes():
+    for shared in content.body:
         attributes = {
             "POSITION": buffer.add(shared.vertices.astype("<f4"), _VERTICES, with_bounds=True),
             "NORMAL": buffer.add(shared.normals.astype("<f4"), _VERTICES),

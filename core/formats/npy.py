@@ -4,11 +4,11 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .streams import Content
+from .streams import Content, Voxels
 
 
-def write(stream: BinaryIO, content: Content) -> None:
-    voxels = content.voxels()
+def write(stream: BinaryIO, content: Content[Voxels]) -> None:
+    voxels = content.body
     np.lib.format.write_array_header_1_0(stream, {"descr": "|u1", "fortran_order": True, "shape": voxels.shape})
     for slab in voxels.slabs:
         stream.write(slab.tobytes(order="F"))

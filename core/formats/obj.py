@@ -11,13 +11,13 @@ from ..runtime.work import streamed
 from .numerals import as_lines, in_blocks
 from .polygons import triangulated
 from .records import Source, Surface
-from .streams import Content, write_rows
+from .streams import Content, IndexedMesh, write_rows
 
 _HEADER = b"# Wang Foam, millimetres\no foam\n"
 
 
-def write(stream: BinaryIO, content: Content) -> None:
-    mesh = content.mesh()
+def write(stream: BinaryIO, content: Content[IndexedMesh]) -> None:
+    mesh = content.body
     stream.write(_HEADER)
     for template, chunks in (("v {} {} {}\n", mesh.vertices()), ("f {} {} {}\n", (rows + 1 for rows in mesh.faces()))):
         stream.writelines(text.data for text, _ in streamed(partial(as_lines, template), in_blocks(chunks)))

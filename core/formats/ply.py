@@ -4,13 +4,13 @@ from typing import BinaryIO
 
 import numpy as np
 
-from .streams import Content
+from .streams import Content, IndexedMesh
 
 _FACE = np.dtype([("count", "u1"), ("corners", "<i4", 3)])
 
 
-def write(stream: BinaryIO, content: Content) -> None:
-    mesh = content.mesh()
+def write(stream: BinaryIO, content: Content[IndexedMesh]) -> None:
+    mesh = content.body
     stream.write(
         "ply\nformat binary_little_endian 1.0\ncomment Wang Foam, millimetres\n"
         f"element vertex {mesh.vertex_count}\nproperty float x\nproperty float y\nproperty float z\n"

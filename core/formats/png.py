@@ -54,8 +54,8 @@ def _with_scale_bar(pixels: np.ndarray, millimetres: float) -> np.ndarray:
     return np.vstack([pixels, np.asarray(strip)])
 
 
-def write(stream: BinaryIO, content: Content) -> None:
-    section, (dpi, scale_bar) = content.section(), content.picture
+def write(stream: BinaryIO, content: Content[Section]) -> None:
+    section, (dpi, scale_bar) = content.body, content.picture
     if dpi:
         pixels = _drawn(section, dpi)
     else:

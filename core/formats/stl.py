@@ -11,7 +11,7 @@ from ..runtime.jit import loop
 from ..runtime.work import streamed
 from .numerals import in_blocks
 from .records import Source, Surface
-from .streams import Content
+from .streams import Content, Triangles
 
 _RECORD = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("attribute", "<u2")])
 
@@ -35,8 +35,8 @@ def _fill(vertices: np.ndarray, faces: np.ndarray, records: np.ndarray) -> None:
             )
 
 
-def write(stream: BinaryIO, content: Content) -> None:
-    write_triangles(stream, content.triangles())
+def write(stream: BinaryIO, content: Content[Triangles]) -> None:
+    write_triangles(stream, content.body)
 
 
 def _records(piece: tuple[np.ndarray, np.ndarray]) -> np.ndarray:

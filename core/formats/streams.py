@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, BinaryIO, NamedTuple, Protocol
+from typing import BinaryIO, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -56,36 +56,29 @@ class Picture(NamedTuple):
     scale_bar: bool = False
 
 
-class Content(Protocol):
-    """A sample in each form that a writer can ask for. Lengths are in mm, and only what is asked for is computed."""
+Triangles = Iterator[tuple[np.ndarray, np.ndarray]]
+"""A solid in pieces of float32 vertices and faces. A vertex that two pieces share is in both."""
 
-    @property
-    def title(self) -> str: ...
+Body = TypeVar("Body")
 
-    @property
-    def picture(self) -> Picture: ...
 
-    def triangles(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        """The solid in pieces of float32 vertices and faces. A vertex that two pieces share is in both."""
+@dataclass(frozen=True)
+class Content(Generic[Body]):
+    """What a writer is given. Its `body` is the sample, in mm, in the form that the writer's row of WRITERS names:
 
-    def mesh(self) -> IndexedMesh:
-        """The solid with each vertex once."""
+    triangles       `Triangles`
+    mesh            an `IndexedMesh`
+    shared meshes   an iterator of `SharedMesh`
+    voxels          `Voxels`
+    section         a `Section`
+    particles       the names of the columns, and a row for each particle
+    graph           the nodes and struts of the cells, as a networkx graph
+    tiling          the codes of each tile of the set, and the tile at each position
+    """
 
-    def shared_meshes(self) -> Iterator[SharedMesh]:
-        """The solid as meshes that are each placed one or more times."""
-
-    def voxels(self) -> Voxels: ...
-
-    def section(self) -> Section: ...
-
-    def particles(self) -> tuple[list[str], np.ndarray]:
-        """The names of the columns, and a row for each particle."""
-
-    def graph(self) -> Any:
-        """The nodes and struts of the cells, as a networkx graph."""
-
-    def tiling(self) -> tuple[np.ndarray, np.ndarray]:
-        """The codes of each tile of the set, and the tile at each position."""
+    body: Body
+    title: str = ""
+    picture: Picture = Picture()
 
 
 def write_rows(stream: BinaryIO, template: str, chunks: Iterable[np.ndarray]) -> None:

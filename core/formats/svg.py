@@ -7,18 +7,18 @@ import numpy as np
 from ..runtime.lazy import library
 from .lettering import ScaleBar
 from .markup import as_text
-from .streams import Content
+from .streams import Content, Section
 
 measure = library("skimage.measure")
 
-_SMOOTHING = 0.03  # grid cells
+_SMOOTHING = 0.03  # voxels
 
 
 def _path(field: np.ndarray, size: np.ndarray) -> str:
-    cells = np.array(field.shape) - 1
+    voxels = np.array(field.shape) - 1
     outlines = []
     for contour in measure.find_contours(np.pad(field, 1, constant_values=1e9), 1e-9, fully_connected="low"):
-        points = measure.approximate_polygon((contour - 1).clip(0, cells), _SMOOTHING)[:-1] / cells
+        points = measure.approximate_polygon((contour - 1).clip(0, voxels), _SMOOTHING)[:-1] / voxels
         if len(points) >= 3:
             outlines.append("M" + " ".join(f"{x * size[0]:.7g},{(1 - y) * size[1]:.7g}" for x, y in points) + "Z")
     return "\n".join(outlines)
@@ -35,8 +35,8 @@ def _scale_bar(size: np.ndarray, letters: float) -> str:
     )
 
 
-def write(stream: BinaryIO, content: Content) -> None:
-    section = content.section()
+def write(stream: BinaryIO, content: Content[Section]) -> None:
+    section = content.body
     letters = section.size[0] / 24 * content.picture.scale_bar
     width, height = (f"{length:.9g}" for length in section.size + [0, 1.8 * letters])
     layers = [("coating", "#a0a0a0"), ("solid", "#000000")][-len(section.fields) :]

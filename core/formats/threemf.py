@@ -43,8 +43,8 @@ def _model(mesh: IndexedMesh, title: str) -> Iterator[Callable[[], Part]]:
     )
 
 
-def write(stream: BinaryIO, content: Content) -> None:
-    mesh = content.mesh()
+def write(stream: BinaryIO, content: Content[IndexedMesh]) -> None:
+    mesh = content.body
     with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as package:
         package.writestr(
             "[Content_Types].xml",

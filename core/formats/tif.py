@@ -6,7 +6,7 @@ from typing import BinaryIO
 import numpy as np
 
 from ..runtime.lazy import library
-from .streams import Content
+from .streams import Content, Voxels
 
 tifffile = library("tifffile")
 
@@ -14,8 +14,8 @@ CLASSIC_BYTES = 2**32 - 2**26
 """More voxels than this need a BigTIFF."""
 
 
-def write(stream: BinaryIO, content: Content) -> None:
-    voxels = content.voxels()
+def write(stream: BinaryIO, content: Content[Voxels]) -> None:
+    voxels = content.body
     shape, large = voxels.shape[::-1], math.prod(voxels.shape) > CLASSIC_BYTES
     # ImageJ takes the unit from the description, which it reads only in a classic TIFF. A larger one needs the tag.
     per_unit = 10 if large else 1

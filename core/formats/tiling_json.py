@@ -1,11 +1,11 @@
 """The tile set's codes, and which tile is where, as JSON."""
 
 import json
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from .streams import Content
 
 
-def write(stream: BinaryIO, content: Content) -> None:
-    codes, indices = content.tiling()
+def write(stream: BinaryIO, content: Content[Any]) -> None:
+    codes, indices = content.body
     stream.write(json.dumps({"codes": codes.tolist(), "indices": indices.tolist()}).encode() + b"\n")

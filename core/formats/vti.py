@@ -4,11 +4,11 @@ import base64
 import math
 from typing import BinaryIO
 
-from .streams import Content
+from .streams import Content, Voxels
 
 
-def write(stream: BinaryIO, content: Content) -> None:
-    voxels = content.voxels()
+def write(stream: BinaryIO, content: Content[Voxels]) -> None:
+    voxels = content.body
     extent = " ".join(f"0 {count}" for count in (*voxels.shape, 0)[:3])
     origin, spacing = (" ".join(map(repr, values.tolist())) for values in (voxels.origin, voxels.spacing))
     stream.write(

@@ -25,7 +25,7 @@ from .arrangement import CUT_FACES
 from .colours import Legend
 from .display import Cut, Display, Look, MeshArrays, Piece
 from .exchange import RETIRED, Exchange
-from .figure import Finish, footer_height
+from .figure import Compose, footer_height
 from .foresight import is_free_of_scale, resolution_asked_for, seconds_to_build, sizes_asked_for, thickness_factors
 from .framing import camera_axes, frame_parallel, frame_points, outline
 from .orders import DesignOrder, PartToFill, SampleOrder, Stored, Triangles
@@ -50,13 +50,13 @@ __all__ = [
     "Build",
     "Built",
     "Choice",
+    "Compose",
     "Cut",
     "DesignOrder",
     "Display",
     "DistanceFrom",
     "Exchange",
     "Export",
-    "Finish",
     "Finishing",
     "Legend",
     "Length",

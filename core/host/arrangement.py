@@ -18,7 +18,7 @@ from .colours import colours_of, legend_for
 from .cutting import Cutter
 from .display import Display, Look, MeshArrays, Piece
 from .layer import Layer, Shading, coarsened, digest_of
-from .quantities import Gauge, fill_gaps, holds
+from .quantities import Gauge, fill_gaps
 
 MOST_TRIMMED = 1000
 """In a sample of more tiles, crumbs show: they are specks there, and each would cost a mesh of its own."""
@@ -73,7 +73,7 @@ class Arranger:
         progress: Progress,
         rough: tuple[MeshLayout, np.ndarray] | None = None,
     ) -> None:
-        self._sample, self._view, self._top = sample, look.view, sample.placement.cells * LATTICE
+        self._sample, self._view, self._top = sample, look.view, sample.placement.voxels * LATTICE
         self._makers: dict[str, Callable[[], MeshArrays]] = {}
         self._tiling, self._present = sample.tiling, np.ones(sample.tiling.shape, bool)
         pitch = np.array(_PITCHES.get(look.view, (1.0, 1.0, 1.0)))
@@ -137,7 +137,7 @@ class Arranger:
 
     def _lay_out_sheet(self) -> None:
         """Each tile of a small set once, or the first that a sample uses of a large one, each with a label."""
-        self._top = self._sample.design.packed.grid.cells * LATTICE  # a 2D sample's grid may have more layers
+        self._top = self._sample.design.packed.grid.voxels * LATTICE  # a 2D sample's grid may have more layers
         codes, is_large = self._sample.design.packed.tileset.codes, self._sample.design.packed.tileset.is_large
         tiles = np.unique(self._sample.tiling)[:_ON_SHEET] if is_large else np.arange(len(codes))
         columns = math.ceil(math.sqrt(len(tiles)))
@@ -154,12 +154,12 @@ class Arranger:
         display = self.display
         if self._view in ("sample", "cutaway"):
             return self._sample.bounds
-        cells = np.argwhere(self._present) * display.pitch
-        low, high = cells.min(axis=0), cells.max(axis=0) + 1
+        places = np.argwhere(self._present) * display.pitch
+        low, high = places.min(axis=0), places.max(axis=0) + 1
         if display.labels:  # a turned cube reaches farther, and its label lies below it
             low, high = low - [0.45, 0.95, 0.37], high + [0.45, 0.33, 0.37]
         else:
-            first, last = self._sample.placement.span / self._sample.placement.cells
+            first, last = self._sample.placement.span / self._sample.placement.voxels
             low, high = low + first, high + last - self._tiling.shape
         return np.asarray(display.origin + np.array([low, high]) * display.edges)
 
@@ -167,9 +167,9 @@ class Arranger:
         """The cells whose middles are in the sample and are not cut away, as one mesh."""
         sample, gauge, display = self._sample, Gauge(self._sample, self._progress), self.display
         centres, quantity = gauge.centres(), "" if quantity == "local_thickness" else quantity
-        low, high = sample.placement.span / sample.placement.cells
+        low, high = sample.placement.span / sample.placement.voxels
         shown = np.asarray(((centres >= low) & (centres < high)).all(axis=1))
-        shown[shown] = holds(sample, display.origin + centres[shown] * display.edges)
+        shown[shown] = sample.region.contains(display.origin + centres[shown] * display.edges)
         arrays = gauge.polyhedra(shown & ~self._cutter.removes(centres) if self._cutter else shown, quantity)
         if arrays.values is not None:
             display.quantity, display.legend = quantity, legend_for(gauge.title(quantity), arrays.values)
@@ -192,15 +192,15 @@ class Arranger:
             return gauge.at(quantity, arrays.vertices + spot[1], _vertex_normals(arrays))
 
         values = np.concatenate(in_parallel(measure, spots, self._progress, "Measuring"))
-        values = fill_gaps(np.vstack([shown[name].vertices + cell for name, cell in spots]), values)
+        values = fill_gaps(np.vstack([shown[name].vertices + at for name, at in spots]), values)
         display.quantity, display.legend = quantity, legend_for(gauge.title(quantity), values)
         ends = np.cumsum([len(shown[name].vertices) for name, _ in spots])
-        for (name, cell), own in zip(spots, np.split(values, ends[:-1]), strict=True):
+        for (name, at), own in zip(spots, np.split(values, ends[:-1]), strict=True):
             piece, arrays = (
                 display.pieces[name],
                 shown[name]._replace(values=own, colours=colours_of(own, display.legend)),
             )
-            self._place_once(" ".join(name.split()[:2]), piece.role, piece.number, arrays, cell)
+            self._place_once(" ".join(name.split()[:2]), piece.role, piece.number, arrays, at)
         for name in shown:
             display.positions[name] = np.empty((0, 3))
             if not display.pieces[name].lasts:
@@ -208,7 +208,7 @@ class Arranger:
 
     def _add_twins(self) -> None:
         def twin(key: str) -> MeshArrays:
-            return coarsened(self.arrays(key), self._sample.placement.cells)
+            return coarsened(self.arrays(key), self._sample.placement.voxels)
 
         for name, piece in list(self.display.pieces.items()):
             if piece.role == "body" and len(self.display.positions[name]):
@@ -216,49 +216,49 @@ class Arranger:
                 make = functools.partial(twin, piece.key)
                 self._place(f"Light {name}", piece._replace(lasts=False), make, np.empty((0, 3)))
 
-    def _place_once(self, stem: str, role: str, number: int, arrays: MeshArrays, cell: np.ndarray) -> None:
+    def _place_once(self, stem: str, role: str, number: int, arrays: MeshArrays, at: np.ndarray) -> None:
         """Show a mesh that belongs to one position and to this look alone."""
         if len(arrays.faces):
             digest = digest_of(*arrays)
             piece = Piece(role, number, digest, lasts=False)
-            self._place(f"{stem} only {digest[:8]}", piece, lambda: arrays, cell[None])
+            self._place(f"{stem} only {digest[:8]}", piece, lambda: arrays, at[None])
 
     def _add_cut_tiles(self, layer: Layer, cutter: Cutter) -> None:
-        cells = np.argwhere(self._present & ~self._uncut & ~self._removed)
+        places = np.argwhere(self._present & ~self._uncut & ~self._removed)
         most = max(len(mesh.body.faces) for mesh in layer.meshes)
-        limits.require_memory(150.0 * most * len(cells), f"cutting {len(cells):,} tiles", "use fewer tiles")
+        limits.require_memory(150.0 * most * len(places), f"cutting {len(places):,} tiles", "use fewer tiles")
         is_open = [self._open_sides(side) for side in range(6)]
 
-        def cut(cell: np.ndarray) -> tuple[MeshArrays, MeshArrays, MeshArrays]:
-            index, sides = int(layer.which[tuple(cell)]), [side for side in range(6) if is_open[side][tuple(cell)]]
-            return cutter.cut(*layer.closed(index), self._top, cell, sides, layer.has_creases(index))
+        def cut(at: np.ndarray) -> tuple[MeshArrays, MeshArrays, MeshArrays]:
+            index, sides = int(layer.which[tuple(at)]), [side for side in range(6) if is_open[side][tuple(at)]]
+            return cutter.cut(*layer.closed(index), self._top, at, sides, layer.has_creases(index))
 
         cap_role = "cap" if layer.role == "body" else layer.role
-        for cell, (body, caps, faces) in zip(cells, in_parallel(cut, cells, self._progress, "Cutting"), strict=True):
-            index = int(layer.which[tuple(cell)])
-            self._place_once(" ".join(layer.name(index).split()[:2]), layer.role, layer.tiles[index], body, cell)
-            self._place_once(f"{cap_role.title()} sides", cap_role, 0, caps, cell)
-            self._place_once(f"{cap_role.title()} cut", cap_role, CUT_FACES, faces, cell)
+        for at, (body, caps, faces) in zip(places, in_parallel(cut, places, self._progress, "Cutting"), strict=True):
+            index = int(layer.which[tuple(at)])
+            self._place_once(" ".join(layer.name(index).split()[:2]), layer.role, layer.tiles[index], body, at)
+            self._place_once(f"{cap_role.title()} sides", cap_role, 0, caps, at)
+            self._place_once(f"{cap_role.title()} cut", cap_role, CUT_FACES, faces, at)
 
-    def _place(self, name: str, piece: Piece, make: Callable[[], MeshArrays], cells: np.ndarray) -> None:
-        """Show a piece at these cells of the tiling too. Its key need only cover its arrays."""
+    def _place(self, name: str, piece: Piece, make: Callable[[], MeshArrays], places: np.ndarray) -> None:
+        """Show a piece at these places of the tiling too. Its key need only cover its arrays."""
         display = self.display
         if name not in display.pieces:
             display.pieces[name] = piece = piece._replace(key=digest_of(name, piece))
             self._makers[piece.key], display.positions[name] = make, np.empty((0, 3))
-        display.positions[name] = np.vstack([display.positions[name], cells * display.pitch])
+        display.positions[name] = np.vstack([display.positions[name], places * display.pitch])
 
-    def _place_body(self, layer: Layer, index: int, cells: np.ndarray) -> None:
+    def _place_body(self, layer: Layer, index: int, places: np.ndarray) -> None:
         if len(layer.meshes[index].body.faces):
             piece = Piece(layer.role, layer.tiles[index], layer.digest)
-            self._place(layer.name(index), piece, functools.partial(layer.body, index), cells)
+            self._place(layer.name(index), piece, functools.partial(layer.body, index), places)
 
-    def _place_cap(self, role: str, cap: Surface, side: int, cells: np.ndarray) -> None:
+    def _place_cap(self, role: str, cap: Surface, side: int, places: np.ndarray) -> None:
         lift = np.eye(3)[side // 2] * (2 * (side % 2) - 1) * _LIFT * (role == "core")
         digest = digest_of(cap.vertices, cap.faces, self._top)
         name = f"{role.title()} {'xyz'[side // 2]}{'-+'[side % 2]} {digest[:12]}"
         arrays = MeshArrays((cap.vertices / self._top + lift).astype(np.float32), cap.faces)
-        self._place(name, Piece(role, side, digest), lambda: arrays, cells)
+        self._place(name, Piece(role, side, digest), lambda: arrays, places)
 
     def _open_sides(self, side: int) -> np.ndarray:
         """The positions whose tile has no neighbour against this side."""
@@ -269,17 +269,17 @@ class Arranger:
     def _add_layer(self, layer: Layer) -> None:
         if self._cutter:
             self._add_cut_tiles(layer, self._cutter)
-        for index, cells in _grouped(layer.which, self._present & self._uncut):
-            self._place_body(layer, index, cells)
+        for index, places in _grouped(layer.which, self._present & self._uncut):
+            self._place_body(layer, index, places)
         for side in range(6):
-            for index, cells in _grouped(layer.which, self._open_sides(side) & self._uncut):
+            for index, places in _grouped(layer.which, self._open_sides(side) & self._uncut):
                 mesh = layer.meshes[index]
                 for role, caps in (
                     ("cap" if layer.role == "body" else layer.role, mesh.caps),
                     ("core", mesh.core_caps),
                 ):
                     if caps and len(caps[side].faces):
-                        self._place_cap(role, caps[side], side, cells)
+                        self._place_cap(role, caps[side], side, places)
 
     def _add_codes(self) -> None:
         codes, dimension, first = self._sample.design.packed.tileset.codes, self._sample.design.dimension, 0
@@ -287,10 +287,10 @@ class Arranger:
             names, ranks = np.unique(codes[:, 2 * axis : 2 * axis + 2], return_inverse=True)
             for side in (2 * axis, 2 * axis + 1):
                 shown = self._open_sides(side) if dimension == 3 else self._present
-                for rank, cells in _grouped(ranks.reshape(-1, 2)[self._tiling, side % 2], shown & self._uncut):
+                for rank, places in _grouped(ranks.reshape(-1, 2)[self._tiling, side % 2], shown & self._uncut):
                     name, piece = (
                         f"Code {'xyz'[axis]}{'-+'[side % 2]} {names[rank]}",
                         Piece("code", first + rank, f"{dimension}D"),
                     )
-                    self._place(name, piece, functools.partial(_code_marker, side, dimension), cells)
+                    self._place(name, piece, functools.partial(_code_marker, side, dimension), places)
             first += len(names)

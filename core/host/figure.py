@@ -1,4 +1,4 @@
-"""Finishing a render as a journal's figure: a plain background, labels, a legend and a scale bar."""
+"""Making a render into a journal's figure: a plain background, labels, a legend and a scale bar."""
 
 from dataclasses import dataclass
 
@@ -18,12 +18,12 @@ _GROUNDS = {"white": (255, 255, 255, 255), "transparent": (255, 255, 255, 0), "b
 
 
 def footer_height(dpi: float, has_legend: bool, has_scale_bar: bool) -> int:
-    """The pixels that `Finish` adds under a render."""
+    """The pixels that `Compose` adds under a render."""
     return round(_POINTS / 72 * dpi * (_LEGEND_LINES * has_legend + _BAR_LINES * has_scale_bar))
 
 
 @dataclass(frozen=True)
-class Finish(Task[None]):
+class Compose(Task[None]):
     """Make the PNG at `path` from a `render` that has a transparent background."""
 
     render: str

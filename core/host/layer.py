@@ -15,7 +15,7 @@ from ..meshing.tile_mesh import SOLID, Surface, TileMesh, face_normals, point_ke
 from .display import MeshArrays, shaded
 from .framing import far_apart
 
-_CLUSTER = 10  # grid cells
+_CLUSTER = 10  # voxels
 
 
 def digest_of(*parts: object) -> str:
@@ -131,7 +131,7 @@ class Layer:
         )._replace(probes=tuple(far_apart(vertices)))
 
 
-def coarsened(arrays: MeshArrays, cells: np.ndarray) -> MeshArrays:
+def coarsened(arrays: MeshArrays, voxels: np.ndarray) -> MeshArrays:
     """A body with fewer triangles, only to be looked at: vertices close together that face one way become one.
 
     Keeping the two sides of a wall or a strut apart is what keeps those from vanishing. The border stays as it is.
@@ -141,7 +141,7 @@ def coarsened(arrays: MeshArrays, cells: np.ndarray) -> MeshArrays:
         [np.bincount(faces.ravel(), axis, len(vertices)) for axis in face_normals(vertices, faces).repeat(3, axis=0).T]
     )
     facing = np.hstack([normals, -normals]).argmax(axis=1)
-    keys = np.unique(point_keys(vertices * cells // _CLUSTER), return_inverse=True)[1] * 6 + facing
+    keys = np.unique(point_keys(vertices * voxels // _CLUSTER), return_inverse=True)[1] * 6 + facing
     is_border = ((vertices == 0) | (vertices == 1)).any(axis=1)
     keys[is_border] = -1 - np.arange(is_border.sum())
     _, cluster, sizes = np.unique(keys, return_inverse=True, return_counts=True)

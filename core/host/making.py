@@ -1,12 +1,12 @@
 """A host's orders, carried out: a design and a sample of it."""
 
 import dataclasses
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from ..model import DesignRecord, SampleRecord
 from ..parts import repaired
 from ..pipeline import samples
-from ..pipeline.finish import finished
+from ..pipeline.completing import completed
 from ..pipeline.generate import generate_design, generate_in_millimetres
 from ..report.notes import design_notes, sample_notes
 from ..runtime import limits
@@ -28,8 +28,8 @@ def _generate(order: DesignOrder, reuse: DesignRecord | None, progress: Progress
     return reuse if reuse and design.packed is reuse.packed and design.recipe == reuse.recipe else design
 
 
-def _wanted_resolution(notes: list[str]) -> int:
-    return max((resolution_asked_for(note) or 0 for note in notes), default=0)
+def _wanted_resolution(notes: Iterable[object]) -> int:
+    return max((resolution_asked_for(str(note)) or 0 for note in notes), default=0)
 
 
 def make_foam(
@@ -55,22 +55,20 @@ def make_foam(
 
 
 def laid_out(design: DesignRecord, order: SampleOrder, part: PartToFill | None) -> SampleRecord:
-    options = samples.SampleOptions(
-        order.seed, order.tile_size, order.prefer, order.grading, order.periodic, order.finishing
-    )
     if order.shape == "part":
         if part is None:
             raise WangFoamError("pick the part to fill, or choose another shape")
         open_faces = part.open_faces if order.finishing.skin else None
-        return samples.of_part(design, repaired(part.vertices, part.faces), options, open_faces)
+        return samples.of_part(design, repaired(part.vertices, part.faces), order, open_faces)
     if order.shape != "box":
-        return samples.of_size(design, order.size, options, cylinder=order.shape == "cylinder")
+        return samples.of_size(design, order.size, order, cylinder=order.shape == "cylinder")
     counts = [n if wraps else 1 for n, wraps in zip(order.tiles, design.packed.tileset.repeats, strict=False)]
-    return samples.of_tiles(design, counts, options)
+    return samples.of_tiles(design, counts, order)
 
 
 def make_sample(design: DesignRecord, order: SampleOrder, part: PartToFill | None, progress: Progress) -> SampleRecord:
     sample = laid_out(design, order, part)
     if order.grading and sample.grading and not isinstance(order.grading.along, str):
-        sample.notes.remove(sample.grading.along.note)  # how the host's own array was read is no news to its user
-    return finished(sample, progress)
+        # How the host's own array was read is no news to its user.
+        sample.notes = [note for note in sample.notes if note.kind != "field-read"]
+    return completed(sample, progress)

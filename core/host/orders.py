@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..recipe import Finishing, Grading, Preference, Recipe
+from ..recipe import Recipe, SampleOptions
 
 
 class Stored(NamedTuple):
@@ -44,18 +44,12 @@ class DesignOrder:
 
 
 @dataclass(frozen=True)
-class SampleOrder:
-    """A sample to make. The methods of `Design` describe the fields."""
+class SampleOrder(SampleOptions):
+    """A sample to make: its options, and its shape."""
 
     shape: str = "box"
-    """One of "box" (a block of whole tiles), "size" (a box of a size in mm), "cylinder" and "part"."""
+    """One of "box" (whole tiles), "size" (a box in mm), "cylinder" and "part". Hosts have stored these names."""
     tiles: tuple[int, ...] = (1, 1, 1)
     """Counts along an axis that the design lacks, or cannot repeat on, are ignored."""
-    seed: int = 0
-    finishing: Finishing = Finishing()
-    tile_size: float | tuple[float, ...] | None = None
-    grading: Grading | None = None
-    prefer: Preference | None = None
     size: tuple[float, ...] = ()
     """The edges in mm of a box, or of the box around a cylinder."""
-    periodic: bool = False

@@ -20,8 +20,8 @@ _POINTS_A_THREAD = 450_000
 _POINTS_A_MESH = 80_000  # what each mesh costs on top of its grid
 _MOST_THREADS = 4  # more gain too little in so short a time
 _ERROR = 0.15  # in its own coarse cells. Handing triangles to Blender takes as long as making them
-_CELLS_ACROSS = 1.9
-"""So many grid cells across the thinnest wall or strut keep it in one piece."""
+_VOXELS_ACROSS = 1.9
+"""So many voxels across the thinnest wall or strut keep it in one piece."""
 
 
 def _nearest_corner(sample: SampleRecord) -> np.ndarray:
@@ -31,7 +31,7 @@ def _nearest_corner(sample: SampleRecord) -> np.ndarray:
     order = np.argsort(distances, axis=None, kind="stable")
     groups, firsts = np.unique(which.ravel()[order], return_index=True)
     costs = np.zeros(len(order))
-    costs[firsts] = [(sample.placement.window(positions[group]).cells + 1).prod() + _POINTS_A_MESH for group in groups]
+    costs[firsts] = [(sample.placement.window(positions[group]).voxels + 1).prod() + _POINTS_A_MESH for group in groups]
     present, budget = np.zeros(shape, bool), _POINTS_A_THREAD * min(thread_count(), _MOST_THREADS)
     present.flat[order[: max(np.searchsorted(np.cumsum(costs), budget), 1)]] = True
     return present
@@ -54,7 +54,7 @@ class Preview(Task[Built | None]):
             return None
         old = bench.memory.design(build.stored)
         recipe = build.design.recipe if build.design else old.recipe
-        design = rough_design(recipe.changed({"mesh.error": _ERROR}), old, _CELLS_ACROSS)
+        design = rough_design(recipe.changed({"mesh.error": _ERROR}), old, _VOXELS_ACROSS)
         return laid_out(design, order, build.part) if design else None
 
     def run(self, bench: Bench) -> Built | None:

@@ -65,13 +65,13 @@ class Gauge:
 
     @functools.cached_property
     def _field(self) -> np.ndarray:
-        sample, cells = self._sample, self._sample.placement.cells
-        shape = sample.placement.tiles * cells + 1
+        sample, voxels = self._sample, self._sample.placement.voxels
+        shape = sample.placement.tiles * voxels + 1
         limits.require_memory(shape.prod(dtype=float), "measuring the local thickness", "use fewer tiles")
         whole = np.full(shape, 127, np.int8)
 
         def paste(position: tuple[int, ...]) -> None:
-            low, high = np.array(sample.placement.window(position), np.int64) + cells * position
+            low, high = np.array(sample.placement.window(position), np.int64) + voxels * position
             window = tuple(map(slice, low, high + 1))
             whole[window] = compact_field(fields_at(sample, position, "all")[0][0])
 
@@ -140,8 +140,3 @@ def fill_gaps(points: np.ndarray, values: np.ndarray) -> np.ndarray:
     filled = values.copy()
     filled[~known] = values[known][spatial.cKDTree(points[known], balanced_tree=False).query(points[~known])[1]]
     return filled
-
-
-def holds(sample: SampleRecord, points: np.ndarray) -> np.ndarray:
-    """Whether each point, in mm and within the sample's tiles, is within its shape too."""
-    return sample.outline.contains((points - sample.placement.origin) / sample.placement.spacing)

@@ -13,9 +13,10 @@ from ..formats.streams import Picture
 from ..formats.writers import writer_for
 from ..model import DesignRecord, SampleRecord
 from ..parts.reading import read_part
+from ..pipeline.exact_cut import one_mesh
 from ..pipeline.meshes import layout_of, tile_meshes
 from ..pipeline.samples import scaled
-from ..pipeline.solids import exported_solid, one_mesh, triangle_count
+from ..pipeline.solids import exported_solid
 from ..recipe import Finishing, Recipe
 from ..report.notes import design_notes, sample_notes
 from ..report.types import Report
@@ -71,9 +72,9 @@ def _bare_fraction(sample: SampleRecord) -> float | None:
     if sample.grading or sample.finishing != Finishing():
         return None
     layout = layout_of(sample)
-    cells = np.array([mesh.solid_volume for mesh in layout.meshes])[layout.which].sum()
+    voxels = np.array([mesh.solid_volume for mesh in layout.meshes])[layout.which].sum()
     room = sample.part.volume if sample.part else sample.outline.volume
-    return float(cells * sample.placement.spacing.prod() / room)
+    return float(voxels * sample.placement.spacing.prod() / room)
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,9 @@ class Build(Task[Built]):
             order = dataclasses.replace(order, tile_size=None)
         if order.shape == "part" and part is None and self.stored:
             former = bench.memory.open(self.stored).sample
-            part = PartToFill(former.part.vertices, former.part.faces, former.open_faces) if former.part else None
+            part = (
+                PartToFill(former.part.vertices, former.part.faces, former.region.open_faces) if former.part else None
+            )
 
         def sample_of(design: DesignRecord) -> SampleRecord:
             return make_sample(design, order, part, bench.progress)
@@ -143,9 +146,9 @@ class Build(Task[Built]):
         in_parallel(lambda key: bench.exchange.put(key, arranger.arrays(key)), missing, bench.progress, "Shading")
         summary = Summary(
             dimension=design.dimension,
-            size=list(sample.size),
+            size=sample.region.size.tolist(),
             triangles=layout_of(sample).triangle_count(),
-            notes=design_notes(design) + sample_notes(sample),
+            notes=list(map(str, [*design_notes(design), *sample_notes(sample)])),
             filled=self.sample.shape == "part" if self.sample else sample.part is not None,
             coated=design.morphology.is_coated,
             resolution=design.recipe.tiles.resolution,
@@ -197,7 +200,7 @@ class Export(_OnSolid[Report | None]):
             scale_bar=scale_bar,
             progress=bench.progress,
         )
-        return self._report(sample, bench.progress) if writer_for(self.path).unit == "triangle" else None
+        return self._report(sample, bench.progress) if writer_for(self.path).is_solid else None
 
     def clean_up(self, pid: int) -> None:
         remove_partials(self.path, pid)
@@ -222,7 +225,7 @@ class Weld(_OnSolid[Triangles]):
 
     def run(self, bench: Bench) -> Triangles:
         solid = exported_solid(self._sample(bench).record, self.material, self.keep_crumbs, bench.progress)
-        limits.require_memory(400 * triangle_count(solid), "one mesh of this foam", "export it instead")
+        limits.require_memory(400 * solid.face_count, "one mesh of this foam", "export it instead")
         bench.progress("Welding", 0)
         return Triangles(*one_mesh(solid))
 

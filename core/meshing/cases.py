@@ -1,6 +1,6 @@
 """The marching-cubes table, derived from one rule: on a cube's face, solid corners are always joined.
 
-The rule sees only the face, so two cells (or two tiles) always agree on it. No triangle has a side
+The rule sees only the face, so two voxels (or two tiles) always agree on it. No triangle has a side
 that runs across a face unless the contour does, so every edge of the mesh has exactly two faces.
 scikit-image's table leaves edges with more faces where samples tie, as a clipped field's can.
 

@@ -1,6 +1,6 @@
 """Connected regions of a grid, as the marching-cubes rule sees them.
 
-Solid joins across the diagonal of a cell's face and void does not. What is joined and labelled are runs of equal
+Solid joins across the diagonal of a voxel's face and void does not. What is joined and labelled are runs of equal
 samples along z, so the cost follows the surface.
 """
 
@@ -25,7 +25,7 @@ class Regions(NamedTuple):
     """The region of each run."""
     is_solid: np.ndarray
     volumes: np.ndarray
-    """In cells."""
+    """In voxels."""
 
     def at(self, samples: np.ndarray) -> np.ndarray:
         """The regions of the samples with these flat indices."""

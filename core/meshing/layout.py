@@ -13,10 +13,10 @@ from .tile_mesh import LATTICE, LATTICE_RANGE, Surface, TileMesh, compact
 def check_precision(placement: Placement) -> None:
     """Refuse a sample whose vertices float32 could not keep apart."""
     most = LATTICE_RANGE // LATTICE - 1
-    if (placement.tiles * placement.cells).max() > most:
+    if (placement.tiles * placement.voxels).max() > most:
         raise LimitError(
             f"a mesh this long is too fine for the float32 coordinates of mesh files; use at most "
-            f"{most // placement.cells.max()} tiles along an axis, or a lower resolution"
+            f"{most // placement.voxels.max()} tiles along an axis, or a lower resolution"
         )
     if (np.maximum(abs(placement.origin), abs(placement.corner + placement.size)) / placement.spacing).max() > most:
         raise LimitError(

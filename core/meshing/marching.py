@@ -10,7 +10,7 @@ from . import cases
 from .signs import SPAN, Signs, lowest_bits, signs_of, steps
 from .tile_mesh import LATTICE
 
-_USUAL = 9  # few cells have more corners of triangles than this, and writing spare ones is quicker than a branch
+_USUAL = 9  # few voxels have more corners of triangles than this, and writing spare ones is quicker than a branch
 
 u64 = np.uint64
 
@@ -78,11 +78,11 @@ def _add_faces(
             while left:
                 bit, left = lowest_bit(left), left & (left - 1)
                 case = u64((a >> bit & 3) | (b >> bit & 3) << 2 | (c >> bit & 3) << 4 | (d >> bit & 3) << 6)
-                cell, row = 3 * (j * signs.depth + SPAN * w + bit), offsets[u64(i & 1), case]
+                voxel, row = 3 * (j * signs.depth + SPAN * w + bit), offsets[u64(i & 1), case]
                 for corner in range(_USUAL):
-                    corners[u64(count + corner)] = ids[u64(cell + row[corner])]
+                    corners[u64(count + corner)] = ids[u64(voxel + row[corner])]
                 for corner in range(_USUAL, sizes[case]):
-                    corners[u64(count + corner)] = ids[u64(cell + row[corner])]
+                    corners[u64(count + corner)] = ids[u64(voxel + row[corner])]
                 count += sizes[case]
     return count
 
@@ -111,7 +111,7 @@ def _march(
 def _table(ny: int, nz: int) -> tuple[np.ndarray, np.ndarray]:
     """For each case, its number of corners, and where they are in `ids` as seen from an even and an odd layer.
 
-    A case has the two bits of each of a cell's four rows side by side.
+    A case has the two bits of each of a voxel's four rows side by side.
     """
     counts, edges = cases.table()
     order = sum((np.arange(256) >> bit & 1) << (bit // 2 + 4 * (bit % 2)) for bit in range(8))
@@ -127,7 +127,7 @@ def marching_cubes(field: np.ndarray, signs: Signs | None = None) -> tuple[np.nd
     signs = signs or signs_of(field <= 0)
     count = _count_vertices(signs)
     vertices, ends = np.empty((count, 3), np.int32), np.empty((count, 2), np.int32)
-    corners = np.empty(9 * count + _USUAL, np.int32)  # a vertex is in four cells; seven make at most five faces
+    corners = np.empty(9 * count + _USUAL, np.int32)  # a vertex is in four voxels; seven make at most five faces
     ids = np.empty(6 * field[0].size, np.int32)
     found = _march(field.ravel(), signs, *_table(*field.shape[1:]), ids, vertices, ends, corners)
     return vertices, corners[:found].reshape(-1, 3), ends

@@ -23,7 +23,7 @@ def seal_of(face: np.ndarray) -> np.uint64:
 
 @loop
 def _add_volumes(vertices: np.ndarray, faces: np.ndarray, regions: np.ndarray, volumes: np.ndarray) -> None:
-    """Add the volume of the cone from the origin to each face, in cells, to the face's region."""
+    """Add the volume of the cone from the origin to each face, in voxels, to the face's region."""
     for face in range(len(faces)):
         a, b, c = vertices[faces[face, 0]], vertices[faces[face, 1]], vertices[faces[face, 2]]
         cone = 0.0
@@ -80,18 +80,18 @@ def _owners(regions: Regions, bodies: Regions) -> np.ndarray:
 class Mesher:
     """Meshes fields of one grid. Equal sides share one cap.
 
-    `cells` need not be whole numbers: the last cell on an axis is then wider by the rest.
+    `voxels` need not be whole numbers: the last voxel on an axis is then wider by the rest.
     """
 
-    def __init__(self, cells: np.ndarray, error: float) -> None:
-        self.top, self.error = np.rint(cells * LATTICE).astype(np.int64), error
+    def __init__(self, voxels: np.ndarray, error: float) -> None:
+        self.top, self.error = np.rint(voxels * LATTICE).astype(np.int64), error
         self._caps: dict[tuple[int, np.uint64], Surface] = {}
 
     def _widen(self, vertices: np.ndarray) -> None:
-        """Stretch the grid's last cells so that they end at `top`."""
+        """Stretch the grid's last voxels so that they end at `top`."""
         for axis in np.flatnonzero(self.top % LATTICE):
-            cells, rest = divmod(int(self.top[axis]), LATTICE)
-            vertices[:, axis] += np.maximum(vertices[:, axis] - (cells - 1) * LATTICE, 0) * rest // LATTICE
+            voxels, rest = divmod(int(self.top[axis]), LATTICE)
+            vertices[:, axis] += np.maximum(vertices[:, axis] - (voxels - 1) * LATTICE, 0) * rest // LATTICE
 
     def cap(self, face: np.ndarray, side: int) -> Surface:
         """The solid of one side: the surface between it and a layer of void, pressed flat."""
@@ -114,7 +114,7 @@ class Mesher:
         return self._caps.setdefault(key, cap)
 
     def volume(self, field: np.ndarray) -> float:
-        """The volume within the unsimplified surface, in cells."""
+        """The volume within the unsimplified surface, in voxels."""
         vertices, faces, _ = marching_cubes(np.pad(_without_bubbles(field)[0], 1, constant_values=np.float32(1e30)))
         volume = np.zeros(1)
         _add_volumes(

@@ -27,7 +27,7 @@ def simplify(
     vertex lies on. The other vertices stay within `bounds`, which is a lower and an upper corner.
 
     A vertex's root-mean-square distance from the faces that it replaces stays under twice `error`, in
-    cells. Vertices are where the surface errs most, so its mean distance is about half of `error`.
+    voxels. Vertices are where the surface errs most, so its mean distance is about half of `error`.
     """
     if not error or locked.all():
         return vertices, faces, np.arange(len(vertices))

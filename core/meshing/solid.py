@@ -11,10 +11,12 @@ from ..runtime import limits
 from ..runtime.errors import WangFoamError
 from ..runtime.graphs import components
 from ..tiles import Placement
+from .closed import Piece
 from .layout import MeshLayout, millimetres
 from .tile_mesh import BUBBLE, LATTICE, SOLID, VOID, Surface, face_normals
+from .welded import Welded
 
-_SPECK = 64  # a body of the part with less solid than this, in cells, is an artefact too
+_SPECK = 64  # a body of the part with less solid than this, in voxels, is an artefact too
 
 
 class Placed(NamedTuple):
@@ -27,16 +29,9 @@ class CrumbRule(NamedTuple):
     """Which loose pieces are waste."""
 
     largest: float
-    """No crumb has more than this volume, in grid cells."""
+    """No crumb has more than this volume, in voxels."""
     spares_sides: bool = False
     """Whether pieces that reach the sample's sides stay. In a periodic sample they go on at the other side."""
-
-
-class Piece(NamedTuple):
-    volume: float
-    """In mm3."""
-    bounds: np.ndarray
-    """Its two corners, in mm."""
 
 
 def sort_pieces(volumes: np.ndarray, bodies: np.ndarray, limit: float) -> tuple[np.ndarray, np.ndarray]:
@@ -148,7 +143,7 @@ class Solid:
             for region in np.flatnonzero(self._group == piece):
                 place = np.searchsorted(self._first.ravel(), region, "right") - 1
                 body = self.layout.meshes[self.layout.which.flat[place]].body
-                offset = self.placement.cells * LATTICE * np.unravel_index(place, self._first.shape)
+                offset = self.placement.voxels * LATTICE * np.unravel_index(place, self._first.shape)
                 points.append(
                     body.vertices[body.faces[body.between[:, 0] == region - self._first.flat[place], 0]] + offset
                 )
@@ -175,12 +170,12 @@ class Solid:
         return np.hstack(links), np.concatenate(outside)
 
     def _volume_of_voids(self, chosen: np.ndarray) -> float:
-        """The volume within the shells of some sealed regions, in cells. Meshes only estimate that of a void."""
+        """The volume within the shells of some sealed regions, in voxels. Meshes only estimate that of a void."""
         total = 0.0
         for tile in np.unique(np.searchsorted(self._first.ravel(), np.flatnonzero(chosen), "right") - 1):
             body, first = self.layout.meshes[self.layout.which.flat[tile]].body, self._first.flat[tile]
             faces = body.faces[chosen[first:][body.between[:, 1]] & self._keep[first:][body.between[:, 0]]]
-            vertices = body.vertices / LATTICE + self.placement.cells * np.unravel_index(tile, self._first.shape)
+            vertices = body.vertices / LATTICE + self.placement.voxels * np.unravel_index(tile, self._first.shape)
             total -= float(vertices[faces, 0].mean(axis=1) @ face_normals(vertices, faces)[:, 0]) / 2
         return total
 
@@ -193,7 +188,7 @@ class Solid:
         for position in np.ndindex(self.layout.which.shape):
             mesh, offset = (
                 self._cleaned.meshes[self._cleaned.which[position]],
-                self.placement.cells * LATTICE * position,
+                self.placement.voxels * LATTICE * position,
             )
             for surface in (mesh.body, *(mesh.caps[side] for side in self._outer_sides(position))):
                 if len(surface.faces):
@@ -203,6 +198,14 @@ class Solid:
         """The surface as float32 vertices in mm and faces, a surface at a time."""
         for surface, offset, _ in self.surfaces():
             yield millimetres(self.placement, surface.vertices, offset), surface.faces
+
+    def indexed(self) -> Welded:
+        return Welded(self.placement, ((surface, offset) for surface, offset, _ in self.surfaces()))
+
+    @property
+    def face_count(self) -> int:
+        """Crumbs are counted too."""
+        return self.layout.triangle_count()
 
     def areas(self) -> tuple[float, float, int]:
         """The area of the structure's own surface, that of its cut faces, and the triangles of both."""

@@ -1,6 +1,6 @@
 """The mesh of one tile, as plain arrays.
 
-Vertices lie on a lattice: they are whole multiples of 1/LATTICE of a grid cell. Two tiles therefore give a
+Vertices lie on a lattice: they are whole multiples of 1/LATTICE of a voxel. Two tiles therefore give a
 shared vertex the very same coordinates, and distinct vertices stay distinct when a file rounds them to float32.
 
 A tile's grid falls into connected regions of solid and of void. Where a region reaches one of the tile's
@@ -18,7 +18,7 @@ ROUNDING = 1 / 8
 """Up to the coordinate LATTICE_RANGE, float32 errs by at most this share of a lattice step."""
 
 BUBBLE = 8
-"""A sealed void under this many grid cells is an artefact of sampling a sharp crease, and is filled."""
+"""A sealed void under this many voxels is an artefact of sampling a sharp crease, and is filled."""
 
 SOLID, VOID, BODY = range(3)
 """Kinds of region: a piece of solid, a void, or a piece of the part that is being filled."""
@@ -53,7 +53,7 @@ class TileMesh:
     kinds: np.ndarray
     """The kind of each connected region."""
     volumes: np.ndarray
-    """The volume of each region, in grid cells."""
+    """The volume of each region, in voxels."""
     owners: np.ndarray
     """For a solid region, the BODY region that it lies in."""
     ports: tuple[np.ndarray, ...]

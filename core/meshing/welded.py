@@ -1,13 +1,13 @@
 """A solid as one indexed mesh, for the formats that list each vertex once."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
+from ..tiles import Placement
 from .layout import millimetres
-from .solid import Solid
 from .tile_mesh import LATTICE, Surface, point_keys, side_flags
 
 
@@ -32,11 +32,11 @@ def _split(surface: Surface, *corners: int) -> _Split:
 class Welded:
     """First come the vertices on the faces of tiles and on the sample's sides, then each surface's own."""
 
-    def __init__(self, solid: Solid) -> None:
-        self._placement = placement = solid.placement
+    def __init__(self, placement: Placement, surfaces: Iterable[tuple[Surface, np.ndarray]]) -> None:
+        self._placement = placement
         self._surfaces, split = [], functools.cache(_split)
-        for surface, offset, _ in solid.surfaces():
-            window = (placement.span * LATTICE - offset).clip(0, placement.cells * LATTICE).astype(np.int64)
+        for surface, offset in surfaces:
+            window = (placement.span * LATTICE - offset).clip(0, placement.voxels * LATTICE).astype(np.int64)
             self._surfaces.append((surface, offset, split(surface, *window.ravel().tolist())))
         shared = np.concatenate([split.keys + point_keys(offset[None]) for _, offset, split in self._surfaces])
         shared.sort(kind="stable")  # this kind merges the runs that are in order already

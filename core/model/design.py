@@ -32,7 +32,7 @@ class Findings:
     grid_notes: list[str] = field(default_factory=list)
     """Warnings that the grid is too coarse, which took a measurement."""
     thicknesses: dict[str, list[float]] = field(default_factory=dict)
-    """What the print report gives for "wall" and "strut", in cubic grid cells, if that has been measured."""
+    """What the print report gives for "wall" and "strut", in cubic voxels, if that has been measured."""
 
 
 @dataclass(eq=False)

@@ -36,15 +36,15 @@ def _neighbours(tileset: TileSet) -> tuple[np.ndarray, np.ndarray]:
     return source, np.column_stack([target, shifts // 9 - 1, shifts // 3 % 3 - 1, shifts % 3 - 1])
 
 
-def class_boxes(tileset: TileSet, cells: int, nearest: float, farthest: float, is_open: np.ndarray) -> ClassBoxes:
+def class_boxes(tileset: TileSet, voxels: int, nearest: float, farthest: float, is_open: np.ndarray) -> ClassBoxes:
     """Boxes for particles that are shared from between `nearest` and `farthest` off a tile's face.
 
     A class that is not open gets an empty box.
     """
     shared = tileset.shared_axes
-    out, inside = int(farthest * cells), int(np.ceil(nearest * cells - 1e-6))
+    out, inside = int(farthest * voxels), int(np.ceil(nearest * voxels - 1e-6))
     first = np.where(shared, -out, inside).astype(np.int64)
-    size = np.where(shared, 2 * out + 1, max(cells - 2 * inside + 1, 0)).astype(np.int64)
+    size = np.where(shared, 2 * out + 1, max(voxels - 2 * inside + 1, 0)).astype(np.int64)
     first[:, tileset.dimension :], size[:, tileset.dimension :], size[~is_open] = 0, 1, 0
     source, reach = _neighbours(tileset)
     rows = np.flatnonzero(is_open[reach[:, 0]])

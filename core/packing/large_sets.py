@@ -44,14 +44,14 @@ def suits(tileset: TileSet, stages: Sequence[Stage]) -> bool:
     return tileset.is_large and tileset.dimension == 3 and not is_global
 
 
-def _cells(packed: Packed, stage: Stage) -> int:
+def _voxels(packed: Packed, stage: Stage) -> int:
     """A grid just fine enough to find the places where this stage's particles fit.
 
     Distances to other shapes cost far more than those to spheres, so they get a coarser one, unless they have a target.
     """
     steps_a_radius = 8 if stage.volume_fraction else 5.5 if stage.shape == "sphere" else 3.3
     windows = [gap - stage.min_gap for gap in (stage.max_gap, stage.max_second_gap) if gap is not None]
-    return min(int(packed.grid.cells[0]), math.ceil(1 / min([stage.radii.bounds[0] / steps_a_radius, *windows])))
+    return min(int(packed.grid.voxels[0]), math.ceil(1 / min([stage.radii.bounds[0] / steps_a_radius, *windows])))
 
 
 def _new_particles(
@@ -70,7 +70,7 @@ def _new_particles(
         rates = np.where(levels == straddled, rate, 1.0)
         counted = packed.particles.shape < shapes.stop
         filled = float(shares[packed.particles.group] @ (packed.volumes * counted))
-        scope = Scope(is_open, rates, shares, filled, _cells(packed, stage))
+        scope = Scope(is_open, rates, shares, filled, _voxels(packed, stage))
         own_seed = int(np.random.default_rng([seed, straddled, tiles[0]]).integers(2**63))
         packed = run_stage(packed, stage, shapes, own_seed, lambda _: None, scope=scope)
     added = packed.particles.take(slice(earlier, None))

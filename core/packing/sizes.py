@@ -60,7 +60,7 @@ def usable_sizes(curve: SizeCurve, tile_mm: float, step: float, largest: float, 
     notes = list(curve.notes)
     if low > first and below > 0.001:
         notes.append(
-            f"sizes from {first:g} to {low:.3g} mm ({below:.1%} by {curve.by}) are under two grid cells and were "
+            f"sizes from {first:g} to {low:.3g} mm ({below:.1%} by {curve.by}) are under two voxels and were "
             "left out; raise tiles.resolution or lower tiles.size to hold them"
         )
     elif below > 0.001:

@@ -36,8 +36,8 @@ class Scope(NamedTuple):
     """For each class, what a particle's volume in it counts toward `volume_fraction`."""
     filled: float
     """What counts toward that already."""
-    cells: int
-    """Centres are drawn on a grid with so many cells along a tile."""
+    voxels: int
+    """Centres are drawn on a grid with so many voxels along a tile."""
 
 
 def _whole_set(packed: Packed, fills_up: bool) -> Scope:
@@ -47,7 +47,7 @@ def _whole_set(packed: Packed, fills_up: bool) -> Scope:
     """
     tileset = packed.tileset
     rates = tileset.weights if fills_up else np.ones_like(tileset.weights)
-    return Scope(rates > 0, rates, tileset.shares, packed.particle_fraction, int(packed.grid.cells[0]))
+    return Scope(rates > 0, rates, tileset.shares, packed.particle_fraction, int(packed.grid.voxels[0]))
 
 
 def _fixed_frame(stage: Stage, dimension: int) -> np.ndarray:
@@ -132,8 +132,8 @@ def _run(
     largest: float,
     progress: Callable[[float], None],
 ) -> Packed:
-    smallest, step = rules.smallest, 1 / scope.cells
-    boxes = class_boxes(packed.tileset, scope.cells, smallest + packed.inset, largest + packed.inset, scope.is_open)
+    smallest, step = rules.smallest, 1 / scope.voxels
+    boxes = class_boxes(packed.tileset, scope.voxels, smallest + packed.inset, largest + packed.inset, scope.is_open)
     points, needs_second = int(boxes.base[-1]), stage.max_second_gap is not None
     job = f"packing on {points:,} grid points"
     limits.require_memory(points * (12 if needs_second else 8), job, "lower tiles.resolution or use fewer tiles")

@@ -9,7 +9,7 @@ from .scan import Lines
 
 
 class Block:
-    """The box whose corners are `span`, in cells of `spacing`; or, if it `is_round`, the cylinder along z in it.
+    """The box whose corners are `span`, in voxels of `spacing`; or, if it `is_round`, the cylinder along z in it.
 
     Sides are numbered x-, x+, y-, y+, z-, z+. A cylinder's first four are the quarters of its round side.
     A flat block, of `dimension` 2, has only those four.
@@ -29,7 +29,7 @@ class Block:
         return [side for side in (self._skinned if skinned else self._sides) if side >= 4 or not self.is_round]
 
     def round_points(self, skinned: bool = False) -> np.ndarray:
-        """Points spread evenly over the round side, no more than a cell apart, in grid cells."""
+        """Points spread evenly over the round side, no more than a voxel apart, in voxels."""
         middle, half = self._span.mean(axis=0), np.ptp(self._span, axis=0) / 2
         turn = np.linspace(0, 2 * np.pi, (int(7 * half[:2].max()) + 8) * self.is_round, endpoint=False)[:, None]
         x, y = np.cos(turn), np.sin(turn)
@@ -49,7 +49,7 @@ class Block:
         return np.vstack(clouds)
 
     def contains(self, points: np.ndarray) -> np.ndarray:
-        """Whether each point, in grid cells, is in it."""
+        """Whether each point, in voxels, is in it."""
         within = ((points >= self._span[0]) & (points <= self._span[1])).all(axis=1)
         return np.asarray(within & (np.hypot(*self._across(*points.T[:2])) < 1) if self.is_round else within)
 

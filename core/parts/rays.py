@@ -5,7 +5,7 @@ import numpy as np
 from ..runtime.jit import inline, least, loop
 
 SNAP = 1024
-"""Vertices are whole multiples of 1/SNAP of a cell, so that every side test is exact."""
+"""Vertices are whole multiples of 1/SNAP of a voxel, so that every side test is exact."""
 
 
 @inline
@@ -19,7 +19,7 @@ def _side(ax: int, ay: int, bx: int, by: int) -> int:
 
 @loop
 def hits(triangles: np.ndarray, rows: int, columns: int, cursor: np.ndarray, found: np.ndarray) -> None:
-    """Find where a grid of `rows` x `columns` rays hits the triangles, whose corners are in 1/SNAP of a cell.
+    """Find where a grid of `rows` x `columns` rays hits the triangles, whose corners are in 1/SNAP of a voxel.
 
     It is called twice. With an empty `found` it counts each ray's hits in `cursor`. Then, with each ray's first
     place in `cursor`, it writes the hits to `found`: twice the depth, plus one if the ray enters there.
@@ -81,7 +81,7 @@ def outline(starts: np.ndarray, found: np.ndarray) -> None:
 
 
 def along_rays(starts: np.ndarray, depths: np.ndarray, rays: np.ndarray, stops: np.ndarray) -> np.ndarray:
-    """Cells to the nearest crossing at rising `stops` on each ray; the sign bit is set inside. Ray -1 is empty."""
+    """Voxels to the nearest crossing at rising `stops` on each ray; the sign bit is set inside. Ray -1 is empty."""
     result = np.full((len(rays), len(stops)), np.inf, np.float32)
     _along_rays(starts, depths, rays, stops, result)
     return result

@@ -16,7 +16,7 @@ from .repair import Part, face_areas
 Lines = Sequence[np.ndarray]
 """Rising grid indices on each of the three axes."""
 Crossings = tuple[np.ndarray, np.ndarray]
-"""Where each ray's crossings start in the second array, and their depths in 1/SNAP of a cell."""
+"""Where each ray's crossings start in the second array, and their depths in 1/SNAP of a voxel."""
 
 _COARSE = 2
 _SLAB = 64
@@ -33,7 +33,7 @@ def _keys(starts: np.ndarray, depths: np.ndarray) -> np.ndarray:
 
 
 class Scan:
-    """The crossings of a part with a grid that holds it, and has `cells` cells of `spacing` from `origin`.
+    """The crossings of a part with a grid that holds it, and has `voxels` voxels of `spacing` from `origin`.
 
     No skin lies on the `open_faces`, given by their corners, nor on the `open_sides`. A side is the surface that
     faces its way more than any other, and can be seen from there. So a hole through the part keeps its skin.
@@ -44,11 +44,11 @@ class Scan:
         part: Part,
         origin: np.ndarray,
         spacing: np.ndarray,
-        cells: np.ndarray,
+        voxels: np.ndarray,
         open_sides: Collection[int] = (),
         open_faces: np.ndarray | None = None,
     ) -> None:
-        self.spacing, self.cells = spacing, cells
+        self.spacing, self.voxels = spacing, voxels
         snapped = np.rint((part.vertices - origin) / spacing * rays.SNAP).astype(np.int64)[part.faces]
         self._crossings = []
         for axis in range(3):
@@ -66,17 +66,17 @@ class Scan:
             self._skinned = [self._without(groups, axis) for axis in range(3)]
         depths = self._crossings[2][1]
         self.volume = float((depths[1::2].sum() - depths[::2].sum()) / rays.SNAP * spacing.prod())
-        self.area_in_cells = sum(len(depths) for _, depths in self._crossings) / 1.5  # the mean over all slants
+        self.area_in_voxels = sum(len(depths) for _, depths in self._crossings) / 1.5  # the mean over all slants
         if self.volume < spacing.prod():
             raise WangFoamError(
-                f"the part is smaller or thinner than a grid cell ({spacing.max():.3g} mm); "
+                f"the part is smaller or thinner than a voxel ({spacing.max():.3g} mm); "
                 "check its unit, or use smaller cells"
             )
 
     def _hits(self, triangles: np.ndarray, axis: int) -> Crossings:
         """Where the rays along an axis hit these snapped triangles, as `rays.hits` gives it."""
         triangles = np.ascontiguousarray(triangles[..., _order(axis)])
-        rows, columns = (int(self.cells[other]) + 1 for other in _order(axis)[:2])
+        rows, columns = (int(self.voxels[other]) + 1 for other in _order(axis)[:2])
         counts = np.zeros(rows * columns, np.int64)
         rays.hits(triangles, rows, columns, counts, np.empty(0, np.int64))
         starts = np.r_[0, np.cumsum(counts)]
@@ -86,7 +86,7 @@ class Scan:
 
     def _points(self, axis: int, starts: np.ndarray, depths: np.ndarray) -> np.ndarray:
         ray = np.repeat(np.arange(len(starts) - 1), np.diff(starts))
-        cloud = np.column_stack([*np.divmod(ray, self.cells[_order(axis)[1]] + 1), depths / rays.SNAP])
+        cloud = np.column_stack([*np.divmod(ray, self.voxels[_order(axis)[1]] + 1), depths / rays.SNAP])
         return cloud[:, np.argsort(_order(axis))]
 
     def _is_seen(self, points: np.ndarray, side: int) -> np.ndarray:
@@ -94,9 +94,9 @@ class Scan:
         axis, sign = side // 2, 2 * (side % 2) - 1
         (starts, depths), (u, v, _) = self._crossings[axis], _order(axis)
         outermost = depths.take(starts[1:] - 1 if side % 2 else starts[:-1], mode="clip") / rays.SNAP
-        outermost = np.where(np.diff(starts) > 0, sign * outermost, -np.inf).reshape(self.cells[u] + 1, -1)
+        outermost = np.where(np.diff(starts) > 0, sign * outermost, -np.inf).reshape(self.voxels[u] + 1, -1)
         rows, columns = (
-            [end(points[:, a]).clip(0, self.cells[a]).astype(np.int64) for end in (np.floor, np.ceil)] for a in (u, v)
+            [end(points[:, a]).clip(0, self.voxels[a]).astype(np.int64) for end in (np.floor, np.ceil)] for a in (u, v)
         )
         lowest = np.min([outermost[row, column] for row in rows for column in columns], axis=0)
         return np.asarray(sign * points[:, axis] > lowest - 2 * self.spacing.max() / self.spacing[axis])
@@ -115,31 +115,31 @@ class Scan:
         return np.r_[0, np.cumsum(~is_open, dtype=np.int64)][starts], depths[~is_open]
 
     def surface_points(self, skinned: bool = False) -> np.ndarray:
-        """Every crossing, or those that get a skin, in grid cells."""
+        """Every crossing, or those that get a skin, in voxels."""
         crossings = self._skinned if skinned else self._crossings
         return np.vstack([self._points(axis, *crossings[axis]) for axis in range(3)])
 
     @functools.cached_property
     def _coarse_surface(self) -> np.ndarray:
-        """Grid points such that each crossing is within _COARSE cells of one on every axis."""
-        shape = self.cells // _COARSE + 1
+        """Grid points such that each crossing is within _COARSE voxels of one on every axis."""
+        shape = self.voxels // _COARSE + 1
         blocks = np.sort(
             np.ravel_multi_index(tuple((self.surface_points().T / (2 * _COARSE)).astype(np.int64)), shape, "clip")
         )
         return np.column_stack(np.unravel_index(blocks[np.diff(blocks, prepend=-1) > 0], shape)) * 2 * _COARSE + _COARSE
 
     def contains(self, points: np.ndarray) -> np.ndarray:
-        """Whether each point, in grid cells, is in the part, as the nearest ray along z has it."""
+        """Whether each point, in voxels, is in the part, as the nearest ray along z has it."""
         starts, depths = self._crossings[2]
-        row, column = np.rint(points[:, :2]).clip(0, self.cells[:2]).astype(np.int64).T
-        ray, depth = row * (self.cells[1] + 1) + column, np.rint(points[:, 2].clip(-1, 2**20) * rays.SNAP)
+        row, column = np.rint(points[:, :2]).clip(0, self.voxels[:2]).astype(np.int64).T
+        ray, depth = row * (self.voxels[1] + 1) + column, np.rint(points[:, 2].clip(-1, 2**20) * rays.SNAP)
         passed = np.searchsorted(_keys(starts, depths), (ray << 32) + depth.astype(np.int64))
-        return np.asarray((passed % 2 == 1) & ((points >= 0) & (points <= self.cells)).all(axis=1))
+        return np.asarray((passed % 2 == 1) & ((points >= 0) & (points <= self.voxels)).all(axis=1))
 
     def _along(self, axis: int, lines: Lines, skinned: bool = False) -> np.ndarray:
-        """Signed cells to the surface along `axis`, which comes last in the result."""
+        """Signed voxels to the surface along `axis`, which comes last in the result."""
         u, v, w = (np.ascontiguousarray(lines[other], np.int64) for other in _order(axis))
-        rows, columns = (self.cells[other] + 1 for other in _order(axis)[:2])
+        rows, columns = (self.voxels[other] + 1 for other in _order(axis)[:2])
         exists = ((u >= 0) & (u < rows))[:, None] & (v >= 0) & (v < columns)
         ray = np.where(exists, u[:, None] * columns + v, -1)
         crossings = (self._skinned if skinned else self._crossings)[axis]
@@ -150,7 +150,7 @@ class Scan:
         return np.asarray(np.signbit(self._along(2, lines)))
 
     def halo(self, reach: float) -> np.ndarray:
-        """Cells on each axis beyond which a crossing is farther than `reach`."""
+        """Voxels on each axis beyond which a crossing is farther than `reach`."""
         return np.asarray(np.ceil(reach / self.spacing).astype(np.int64) + 1)
 
     def depth(self, lines: Lines, reach: float, exact: bool, skinned: bool = False) -> np.ndarray:
@@ -170,9 +170,9 @@ class Scan:
             if len(own := near[(near[:, 0] >= first - margin[0]) & (near[:, 0] <= last + margin[0])]):
                 starts = np.maximum(own.min(axis=0) - margin, [first, *low[1:]]) - low
                 stops = np.minimum(own.max(axis=0) + margin, [last, *high[1:]]) - low + 1
-                box = tuple(map(slice, starts.astype(int), stops.astype(int)))
-                within = [line[span] for line, span in zip(lines, box, strict=True)]
-                distance[box] = self._distance(within, reach, exact, skinned)
+                reached = tuple(map(slice, starts.astype(int), stops.astype(int)))
+                within = [line[span] for line, span in zip(lines, reached, strict=True)]
+                distance[reached] = self._distance(within, reach, exact, skinned)
         return np.negative(distance, out=distance, where=~self.inside(lines))
 
     def _distance(self, lines: Lines, reach: float, exact: bool, skinned: bool) -> np.ndarray:

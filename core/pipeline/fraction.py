@@ -20,7 +20,7 @@ from ..structures.tile_fields import TileFields
 from .meshes import meshing_threads, tile_meshes
 
 _AIM = 0.0007
-THINNEST_CELLS = 1.25
+THINNEST_VOXELS = 1.25
 _PROBES = 400_000
 _PROBES_A_TILE = 14_000
 _TILES_MESHED = 2  # of a large set
@@ -30,20 +30,20 @@ _KEY = "structure.solid_fraction"
 
 
 def _scattered(fields: TileFields, points: float, seed: int) -> list[np.ndarray]:
-    """Lines in a tile that span about so many points, one at random in each cell of a coarse grid."""
+    """Lines in a tile that span about so many points, one at random in each voxel of a coarse grid."""
     grid, rng = fields.packed.grid, np.random.default_rng(seed)
     count = round(points ** (1 / grid.dimension))
     lines = [(np.arange(count) + rng.random(count)) / count * edge for edge in grid.extent[: grid.dimension]]
     return [*lines, np.zeros(1)][:3]
 
 
-def prime_lines(cells: Sequence[int], dimension: int, least: int) -> list[np.ndarray]:
-    """Evenly spaced coordinates over so many grid cells: along each axis another prime number of them, from `least` on.
+def prime_lines(voxels: Sequence[int], dimension: int, least: int) -> list[np.ndarray]:
+    """Evenly spaced coordinates over so many voxels: along each axis another prime number of them, from `least` on.
 
     Such points meet each particle of a lattice in another way, so they measure its volume as truly as any other's.
     """
     primes = (n for n in itertools.count(max(least, 2)) if all(n % factor for factor in range(2, math.isqrt(n) + 1)))
-    lines = [(np.arange(n) + 0.37) / n * length for length, n in zip(cells[:dimension], primes, strict=False)]
+    lines = [(np.arange(n) + 0.37) / n * length for length, n in zip(voxels[:dimension], primes, strict=False)]
     return [*lines, np.zeros(1)][:3]
 
 
@@ -66,9 +66,9 @@ def probe(fields: TileFields) -> np.ndarray:
 
 def meshed_fractions(fields: TileFields, tiles: Sequence[int]) -> np.ndarray:
     """Some tiles' solid fractions before simplification, which keeps volume."""
-    cells = fields.packed.grid.cells
-    mesher, threads = Mesher(cells, 0), meshing_threads(fields, 1, 0)
-    return np.asarray(in_parallel(lambda t: mesher.volume(fields.field(t)), tiles, threads=threads) / cells.prod())
+    voxels = fields.packed.grid.voxels
+    mesher, threads = Mesher(voxels, 0), meshing_threads(fields, 1, 0)
+    return np.asarray(in_parallel(lambda t: mesher.volume(fields.field(t)), tiles, threads=threads) / voxels.prod())
 
 
 def tile_fractions(design: DesignRecord, tiles: Iterable[int] | None = None) -> np.ndarray:
@@ -76,7 +76,7 @@ def tile_fractions(design: DesignRecord, tiles: Iterable[int] | None = None) -> 
     tiles = list(range(len(design.packed.tileset)) if tiles is None else tiles)
     if not design.packed.tileset.is_large:
         volumes = [mesh.solid_volume for mesh in tile_meshes(design, tiles)]
-        return np.asarray(np.array(volumes) / design.packed.grid.cells.prod())
+        return np.asarray(np.array(volumes) / design.packed.grid.voxels.prod())
     if missing := sorted(set(tiles) - design.probed.keys()):
         fields = design.fields
         shares = in_parallel(lambda tile: _share(fields, _probe_tile(fields, tile)), missing)
@@ -89,7 +89,7 @@ def _mesh_and_truth(fields: TileFields, tiles: Sequence[int], points: float) -> 
     grid = fields.packed.grid
 
     def truth(tile: int) -> float:
-        lines = prime_lines(grid.cells.tolist(), grid.dimension, round(points ** (1 / grid.dimension)))
+        lines = prime_lines(grid.voxels.tolist(), grid.dimension, round(points ** (1 / grid.dimension)))
         slabs = np.array_split(lines[0], max(round(points / 2e6), 1))
         shares = [_share(fields, fields.sealed.values_at(tile, [slab, *lines[1:]])) for slab in slabs]
         return float(np.average(shares, weights=[len(slab) for slab in slabs]))
@@ -100,7 +100,7 @@ def _mesh_and_truth(fields: TileFields, tiles: Sequence[int], points: float) -> 
 def coarse_grid_notes(fields: TileFields) -> list[str]:
     """A warning if the grid makes particles' meshes fuse or shrink so much that their volume is wrong."""
     grid = fields.packed.grid
-    meshed, true = _mesh_and_truth(fields, fields.packed.tileset.some(2), max(float(grid.cells.prod()), 1e6))
+    meshed, true = _mesh_and_truth(fields, fields.packed.tileset.some(2), max(float(grid.voxels.prod()), 1e6))
     if not true or abs(error := meshed / true - 1) <= _MESH_TOLERANCE:
         return []
     # Rounded-off particles gain with the square of the resolution, but narrow gaps open more slowly.
@@ -171,7 +171,7 @@ def solve_fraction(fields: TileFields, progress: Progress) -> tuple[Structure, f
         )
     resolution, first = round(1 / grid.step) + 1, fields.with_settings(solver.settings_for(target))
     thin = first.morphology.thinnest()
-    if thin and thin.thickness < THINNEST_CELLS * grid.step:
+    if thin and thin.thickness < THINNEST_VOXELS * grid.step:
         raise RecipeError(
             f"solid_fraction = {target:g} makes the {thin.key} {max(thin.thickness, 0):.2g} thick, "
             f"too thin for resolution {resolution}; {cure_for(thin.thickness, grid.dimension)}",

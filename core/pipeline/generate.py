@@ -184,8 +184,8 @@ def generate_in_millimetres(
         return _finish(recipe, *_particles(recipe, False, packed_already, progress), False, reuse, progress)
 
 
-def rough_design(recipe: Recipe, reuse: DesignRecord, cells_across: float) -> DesignRecord | None:
-    """A design that is only to be looked at, with about so many grid cells across its thinnest wall or strut.
+def rough_design(recipe: Recipe, reuse: DesignRecord, voxels_across: float) -> DesignRecord | None:
+    """A design that is only to be looked at, with about so many voxels across its thinnest wall or strut.
 
     It is None if the recipe's particles are not those of `reuse`, since packing them would take too long.
     """
@@ -200,7 +200,7 @@ def rough_design(recipe: Recipe, reuse: DesignRecord, cells_across: float) -> De
     if structure.solid_fraction is not None:
         structure = Solver(sealed(structure, 3)).settings_for(structure.solid_fraction)
     thin = morphology_of(structure).thinnest()
-    needed = cells_across / thin.thickness if thin and thin.thickness > 0 else recipe.tiles.resolution / 2
+    needed = voxels_across / thin.thickness if thin and thin.thickness > 0 else recipe.tiles.resolution / 2
     fields = sealed(structure, max(round(needed) + 1, _ROUGHEST))
     design = DesignRecord(recipe, fields.packed, structure, reuse.findings)
     design.fields = fields

@@ -2,19 +2,19 @@
 
 import dataclasses
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from ..fields.user_fields import GradingField, grading_field
 from ..meshing.layout import check_precision
-from ..model import DesignRecord, SampleRecord
+from ..model import DesignRecord, Products, Region, SampleRecord
 from ..parts import Part
 from ..parts.units import size_text, unit_advice
-from ..recipe import Finishing, Grading, Preference, Tiles, settings_of
+from ..recipe import Finishing, Grading, SampleOptions, Tiles, settings_of
 from ..recipe.settings import checked, is_list, nearest, number, refuse
 from ..runtime import limits
 from ..runtime.errors import LimitError, TilingError, WangFoamError
+from ..runtime.notes import Note, as_note, note
 from ..structures.morphology import MATERIALS
 from ..tiles import Placement, assemble, wished_for
 from ..tiles.cropping import cropped
@@ -27,31 +27,6 @@ EXTRUSION = 0.25
 FRACTION_TOLERANCE = 0.005
 _REDRAWS = 200
 _LAYERED_POINTS = 4e6
-
-
-@dataclass(frozen=True)
-class SampleOptions:
-    """What samples of every shape can be asked for. `Design.assemble` describes each."""
-
-    seed: int = 0
-    tile_size: float | Sequence[float] | None = None
-    prefer: Preference | None = None
-    grading: Grading | None = None
-    periodic: bool = False
-    finishing: Finishing = Finishing()
-
-    def __post_init__(self) -> None:
-        for name, value, kind in (("prefer", self.prefer, Preference), ("grading", self.grading, Grading)):
-            if not isinstance(value, kind | None):
-                refuse(name, value, f"is of the wrong type; give a wangfoam.{kind.__name__}")
-        if not isinstance(self.periodic, bool | np.bool_):
-            refuse("periodic", self.periodic, "is not a switch; give True or False")
-        if self.periodic and self.grading:
-            raise WangFoamError("a graded sample differs on its opposite sides, so it cannot be periodic; drop one")
-        if self.periodic and (self.finishing.skin or self.finishing.surface != "cut"):
-            raise WangFoamError(
-                "a periodic sample goes on beyond its sides, so they take no skin, net or trim; drop one"
-            )
 
 
 def tile_edges(design: DesignRecord, tile_size: float | Sequence[float] | None = None) -> np.ndarray:
@@ -143,14 +118,14 @@ def _check_size(
 
 
 def _in_layers(flat: Placement, skin: float) -> Placement:
-    """A 2D design's tiles, which are one cell high, stacked and sliced so that a surface can vary along z."""
+    """A 2D design's tiles, which are one voxel high, stacked and sliced so that a surface can vary along z."""
     height, across = float(flat.size[2]), float(flat.spacing[:2].max())
     layers = np.ceil(height / np.clip(min(skin / 2.5 or np.inf, height / 12), across, 5 * across))
-    tiles = int(min(np.ceil(layers / max(_LAYERED_POINTS // flat.cells[:2].prod(), 4)), 1e12))
-    cells = max(int(np.ceil(layers / tiles)), 2)
-    crop = None if flat.crop is None else flat.crop * [1, 1, tiles * cells]
+    tiles = int(min(np.ceil(layers / max(_LAYERED_POINTS // flat.voxels[:2].prod(), 4)), 1e12))
+    voxels = max(int(np.ceil(layers / tiles)), 2)
+    crop = None if flat.crop is None else flat.crop * [1, 1, tiles * voxels]
     size = np.r_[flat.tile_size[:2], height / tiles]
-    return Placement(np.r_[flat.tiles[:2], tiles], np.r_[flat.cells[:2], cells], size, flat.origin, crop)
+    return Placement(np.r_[flat.tiles[:2], tiles], np.r_[flat.voxels[:2], voxels], size, flat.origin, crop)
 
 
 def _with_field(sample: SampleRecord, grading: Grading) -> SampleRecord:
@@ -164,18 +139,20 @@ def _with_field(sample: SampleRecord, grading: Grading) -> SampleRecord:
 
     unit = sample.part.unit_mm if sample.part else 1.0
     field = grading_field(grading.along, sample.bounds, sample.dimension, unit, inside)
-    return sample.remade(grading=dataclasses.replace(grading, along=field), notes=[*sample.notes, field.note])
+    options = dataclasses.replace(sample.options, grading=dataclasses.replace(grading, along=field))
+    return sample.remade(options=options, notes=[*sample.notes, as_note(field.note, "field-read")])
 
 
 def _suited(
     finishing: Finishing, design: DesignRecord, placement: Placement, size: np.ndarray, is_open: bool
-) -> tuple[Finishing, list[str]]:
+) -> tuple[Finishing, list[Note]]:
     """The finishing as it will be carried out on a sample of this `size`, and a note if part of it is in vain."""
     notes, is_sealed = [], finishing.skin and not is_open
     if finishing.drain >= np.median(size):
         refuse("drain", finishing.drain, f"is wider than the sample of {size_text(size)}; give a diameter in mm")
     if finishing.surface != "cut" and (is_sealed or (finishing.skin and design.dimension == 2)):
-        notes.append(f'surface = "{finishing.surface}" has no effect: the skin holds the ends of the foam')
+        says = 'surface = "{surface}" has no effect: the skin holds the ends of the foam'
+        notes.append(note("no-effect", says, key="surface", surface=finishing.surface))
         finishing = dataclasses.replace(finishing, surface="cut")
     if finishing.surface == "net" and design.dimension == 2:  # upright walls need only one more, around their edge
         wall = max(design.member_mm(placement.spacing), 2.5 * float(placement.spacing[:2].max()))
@@ -192,30 +169,31 @@ def _sample(
     cylinder: bool = False,
     open_faces: np.ndarray | None = None,
 ) -> SampleRecord:
+    options = options.checked()
     grading, is_open = options.grading, bool(options.finishing.open_sides) or open_faces is not None
     finishing, notes = _suited(options.finishing, design, placement, part.size if part else placement.size, is_open)
     if len(design.packed.tileset) == 1 and options.seed != 0:
-        notes.append("the seed has no effect: this design is one tile")
+        notes.append(note("no-effect", "the seed has no effect: this design is one tile", key="seed"))
     has_lid = finishing.skin and not {"bottom", "top"} <= set(finishing.open_sides)
     if design.dimension == 2 and (part or has_lid):
         placement = _in_layers(placement, finishing.skin)
-    _check_suits(design, options, 3 if placement.cells[2] > 1 else 2)
+    _check_suits(design, options, 3 if placement.voxels[2] > 1 else 2)
     tiles = placement.tiles.astype(float)
     if part is not None:
         advice = unit_advice(part, cell_size_mm(design, placement.tile_size))
         _check_size(design, placement, options, part.area(placement.tile_size), f"; {advice}")
         check_precision(placement)
     elif finishing.skin or finishing.surface != "cut":
-        _check_size(design, placement, options, 2 * (tiles.prod() / tiles)[: 2 + (placement.cells[2] > 1)].sum(), "")
+        _check_size(design, placement, options, 2 * (tiles.prod() / tiles)[: 2 + (placement.voxels[2] > 1)].sum(), "")
     else:
         _check_size(design, placement, options, 4 * cylinder * tiles[0] * tiles[2], "")
     shape = tuple(placement.tiles[: design.dimension].tolist())
     aim = part is None and grading is None and placement.crop is None and finishing == Finishing()
     tiling = _tiling(design, shape, options, aim)
     tiling = tiling if design.dimension == 3 else tiling[..., None].repeat(placement.tiles[2], axis=2)
-    preferred, periodic = options.prefer is not None, bool(options.periodic)
+    options = dataclasses.replace(options, finishing=finishing, periodic=bool(options.periodic))
     sample = SampleRecord(
-        design, tiling, placement, part, finishing, grading, preferred, cylinder, periodic, notes, open_faces
+        design, tiling, Region(placement, part, cylinder, finishing.side_numbers, open_faces), options, notes
     )
     return _with_field(sample, grading) if grading and grading.kind == "field" else sample
 
@@ -226,8 +204,8 @@ def of_tiles(design: DesignRecord, tiles: Sequence[int] | None, options: SampleO
     counts = [number("tiles", count, 1, limits.TILES_ALONG_AXIS, whole=True) for count in counts]
     if len(counts) != design.dimension and counts[design.dimension :] != [1]:
         refuse("tiles", counts, f"does not suit a {design.dimension}D design; give {design.dimension} counts")
-    cells = design.packed.grid.cells
-    placement = Placement(np.array([*counts, 1][:3]), cells, tile_edges(design, options.tile_size), np.zeros(3))
+    voxels = design.packed.grid.voxels
+    placement = Placement(np.array([*counts, 1][:3]), voxels, tile_edges(design, options.tile_size), np.zeros(3))
     return _sample(design, placement, options)
 
 
@@ -254,11 +232,11 @@ def of_part(
     if design.dimension == 2:
         edges[2] = high[2] - low[2]
     tiles = np.clip(np.ceil((high - low) / edges - 1e-6), 1, 1e12).astype(np.int64)
-    placement = Placement(tiles, design.packed.grid.cells, edges, (low + high - tiles * edges) / 2)
+    placement = Placement(tiles, design.packed.grid.voxels, edges, (low + high - tiles * edges) / 2)
     spacing = placement.spacing[: design.dimension]
     if part.volume < 8 * spacing.prod() ** (3 / design.dimension):
         raise WangFoamError(
-            f"the part is {size_text(part.size)}, too small or thin for grid cells of {spacing.max():.3g} "
+            f"the part is {size_text(part.size)}, too small or thin for voxels of {spacing.max():.3g} "
             f"mm; {unit_advice(part, cell_size_mm(design, edges))}, or else use smaller cells"
         )
     return _sample(design, placement, options, part, open_faces=open_faces)
@@ -271,14 +249,18 @@ def scaled(sample: SampleRecord, factors: np.ndarray) -> SampleRecord:
         grading = dataclasses.replace(grading, along=dataclasses.replace(field, bounds=field.bounds * factors))
     elif grading and grading.depth:
         grading = dataclasses.replace(grading, depth=grading.depth * least)
-    return sample.remade(
+    region = dataclasses.replace(
+        sample.region,
         placement=dataclasses.replace(old, tile_size=old.tile_size * factors, origin=old.origin * factors),
         part=sample.part and dataclasses.replace(sample.part, vertices=sample.part.vertices * factors),
-        finishing=dataclasses.replace(finishing, skin=finishing.skin * least, drain=finishing.drain * least),
-        grading=grading,
-        open_faces=None if sample.open_faces is None else sample.open_faces * factors,
+        open_faces=None if sample.region.open_faces is None else sample.region.open_faces * factors,
+    )
+    finishing = dataclasses.replace(finishing, skin=finishing.skin * least, drain=finishing.drain * least)
+    return sample.remade(
+        region=region,
+        options=dataclasses.replace(sample.options, finishing=finishing, grading=grading),
         bores=tuple(bore.scaled(factors) for bore in sample.bores),
-        layouts={"all": layout_of(sample)},
+        made=Products(layouts={"all": layout_of(sample)}),
     )
 
 

@@ -14,7 +14,7 @@ class Points(NamedTuple):
     """Where in a tile a field is wanted, if not on its grid."""
 
     lines: list[np.ndarray]
-    """In cells from the tile's corner."""
+    """In voxels from the tile's corner."""
     resample: Callable[[np.ndarray], np.ndarray]
     """Takes a smooth quantity on the grid to these points."""
 
@@ -38,17 +38,17 @@ def fields_at(
     if points:
         scale = points.resample(scale) if isinstance(scale, np.ndarray) else scale
         depths = Depths(*(None if depth is None else points.resample(depth) for depth in depths))
-    fields = [source.in_cells(values, name, scale) for name in materials]
+    fields = [source.in_voxels(values, name, scale) for name in materials]
     if sample.design.dimension == 2 and np.shape(scale)[2:] in ((), (1,)):  # the same at every height
         fields = [field[..., :1].repeat(shape[2], axis=2) for field in fields]
     if shaping.state[position] != CUT:
         return fields, None
     net = None
     if depths.net is not None:
-        net = shaping.net(depths.net, sampled(sample.design.walls)[0] * np.float32(sample.cells_in_edge), scale)
+        net = shaping.net(depths.net, sampled(sample.design.walls)[0] * np.float32(sample.voxels_in_edge), scale)
     for field, name in zip(fields, materials, strict=True):
         if stubs := shaping.treatment.stubs:
-            starts = sample.placement.cells * position
+            starts = sample.placement.voxels * position
             stubs.trim(field, [line + at for line, at in zip(lines, starts, strict=True)], scale, shaping.shows(depths))
         shaping.cut(field, name, depths, net)
     return fields, None if depths.cut is None else np.broadcast_to(depths.cut > 0, shape)

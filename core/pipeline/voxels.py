@@ -29,25 +29,25 @@ def _values(fields: list[np.ndarray]) -> np.ndarray:
     return np.asarray(2 * solid - core[0] if core else solid)
 
 
-def _around_cells(values: np.ndarray, combine: np.ufunc) -> np.ndarray:
-    """Values on the corners of cells, combined for each cell. An axis with one sample stays as it is."""
+def _around_voxels(values: np.ndarray, combine: np.ufunc) -> np.ndarray:
+    """Values on the corners of voxels, combined for each voxel. An axis with one sample stays as it is."""
     for axis in np.flatnonzero(np.array(values.shape) > 1):
         values = np.moveaxis(combine(np.moveaxis(values, axis, 0)[1:], np.moveaxis(values, axis, 0)[:-1]), 0, axis)
     return values
 
 
 def _at_centres(values: np.ndarray, counts: np.ndarray) -> np.ndarray:
-    """A smooth quantity at the centres of a window's voxels. A wide last cell may hold two of them."""
+    """A smooth quantity at the centres of a window's voxels. A wide last voxel may hold two of them."""
     values = np.asarray(values, np.float32)
-    means = _around_cells(values, np.add) / np.float32(2 ** sum(size > 1 for size in values.shape))
+    means = _around_voxels(values, np.add) / np.float32(2 ** sum(size > 1 for size in values.shape))
     for axis in np.flatnonzero(np.array(values.shape) > 1):
         means = means.take(np.arange(counts[axis]), axis, mode="clip")
     return np.asarray(means)
 
 
 def tile_voxels(design: DesignRecord, tile: int, lines: list[np.ndarray] | None = None) -> np.ndarray:
-    """Whether each voxel of a plain tile is solid; or each point that `lines` span, in grid cells."""
-    lines = lines or [np.arange(count) + 0.5 for count in design.packed.grid.cells]
+    """Whether each voxel of a plain tile is solid; or each point that `lines` span, in voxels."""
+    lines = lines or [np.arange(count) + 0.5 for count in design.packed.grid.voxels]
     return _values([design.fields.morphology.field(design.fields.sealed.values_at(tile, lines))])
 
 
@@ -79,12 +79,12 @@ class Voxeliser:
         kinds = solid.layout.meshes[solid.layout.which[position]].kinds
         return _Variant(group, tuple(np.flatnonzero(~solid.kept(position) & (kinds == SOLID)).tolist()))
 
-    def box(self, position: Position) -> tuple[slice, ...]:
+    def slices(self, position: Position) -> tuple[slice, ...]:
         """Where a position's voxels lie among the sample's."""
         placement = self.sample.placement
         window = placement.window(position)
-        starts = placement.cells * position + window.low - placement.span[0].astype(np.int64)
-        return tuple(map(slice, starts.tolist(), (starts + np.floor(window.cells + 0.5).astype(np.int64)).tolist()))
+        starts = placement.voxels * position + window.low - placement.span[0].astype(np.int64)
+        return tuple(map(slice, starts.tolist(), (starts + np.floor(window.voxels + 0.5).astype(np.int64)).tolist()))
 
     def corner_fields(self, variant: _Variant) -> tuple[list[np.ndarray], np.ndarray]:
         """The fields that the mesh is made from, without the crumbs; and the samples that were in those."""
@@ -97,7 +97,7 @@ class Voxeliser:
     def voxels(self, variant: _Variant, layer: tuple[int, int] | None = None) -> np.ndarray:
         """The voxels of a variant; or one `layer` of them, given as an axis and an index."""
         sample, position = self.sample, self.sample.groups[0][variant.group]
-        counts = np.array([span.stop - span.start for span in self.box(position)])
+        counts = np.array([span.stop - span.start for span in self.slices(position)])
         chosen = [
             np.arange(count) if not layer or layer[0] != a else np.array(layer[1:]) for a, count in enumerate(counts)
         ]
@@ -113,10 +113,10 @@ class Voxeliser:
             fields = [field + (tie_breaks(lines) - np.float32(self._level)) for field in fields]
         if not variant.crumbs:
             return _values(fields)
-        # A crumb's voxels lie within a cell or two of its samples, and have no corner in solid that stays.
+        # A crumb's voxels lie within a voxel or two of its samples, and have no corner in solid that stays.
         kept, dropped = self.corner_fields(variant)
-        near = _around_cells(_around_cells(np.pad(dropped, 1), np.logical_or), np.logical_or)
-        gone = _around_cells(near, np.logical_or) & ~_around_cells(kept[0] <= 0, np.logical_or)
+        near = _around_voxels(_around_voxels(np.pad(dropped, 1), np.logical_or), np.logical_or)
+        gone = _around_voxels(near, np.logical_or) & ~_around_voxels(kept[0] <= 0, np.logical_or)
         for axis, indices in enumerate(chosen):
             gone = gone.take(indices, axis, mode="clip")
         return np.asarray(_values(fields) * ~gone)
@@ -131,20 +131,20 @@ class Voxeliser:
 
     def layers(self) -> Iterator[np.ndarray]:
         """The voxels of each layer of tiles along z. Repeated tiles are computed once, and kept as bits."""
-        count, cells = self.sample.tiling.shape[2], self.sample.placement.cells
-        limits.require_memory(4.0 * self.shape[0] * self.shape[1] * cells[2], "a layer of voxels", "use fewer tiles")
+        count, voxels = self.sample.tiling.shape[2], self.sample.placement.voxels
+        limits.require_memory(4.0 * self.shape[0] * self.shape[1] * voxels[2], "a layer of voxels", "use fewer tiles")
 
-        @functools.lru_cache(int(4 * _CACHE_BYTES // cells.prod()) + 1)
+        @functools.lru_cache(int(4 * _CACHE_BYTES // voxels.prod()) + 1)
         def bits(variant: _Variant) -> np.ndarray:
             values = self.voxels(variant)
             return np.packbits([values & 1, values >> 1])
 
         def layer(z: int) -> np.ndarray:
-            height = self.box((0, 0, z))[2]
+            height = self.slices((0, 0, z))[2]
             slab = np.empty((*self.shape[:2], height.stop - height.start), np.uint8, order="F")
 
             def paste(item: tuple[_Variant, list[Position]]) -> None:
-                targets = [slab[self.box(position)[:2]] for position in item[1]]
+                targets = [slab[self.slices(position)[:2]] for position in item[1]]
                 low, high = np.unpackbits(bits(item[0]), count=2 * targets[0].size).reshape(2, *targets[0].shape)
                 for target in targets:
                     target[...] = low + 2 * high
@@ -180,19 +180,19 @@ def section_of(source: Voxeliser, plane: tuple[str, float] | None) -> Section:
     limits.require_memory(40 * np.delete(source.shape, axis).prod(dtype=float), "this picture", "use fewer tiles")
     row = min(int((at - low) / placement.spacing[axis] + 1e-9), source.shape[axis] - 1)
     layer = min(
-        (row + int(placement.span[0, axis])) // int(placement.cells[axis]), source.sample.tiling.shape[axis] - 1
+        (row + int(placement.span[0, axis])) // int(placement.voxels[axis]), source.sample.tiling.shape[axis] - 1
     )
     voxels = np.empty(np.delete(source.shape, axis), np.uint8)
-    cells = np.delete(np.ptp(placement.span, axis=0), axis)
-    planes = [np.empty(cells.astype(np.int64) + 1, np.float32) for _ in source.materials]
+    voxels = np.delete(np.ptp(placement.span, axis=0), axis)
+    planes = [np.empty(voxels.astype(np.int64) + 1, np.float32) for _ in source.materials]
 
     def paste(item: tuple[_Variant, list[Position]]) -> None:
         variant, positions = item
-        own = row - source.box(positions[0])[axis].start
+        own = row - source.slices(positions[0])[axis].start
         cut = source.voxels(variant, (axis, own)).squeeze(axis)
         cuts = [field.take([own, own + 1], axis, mode="clip").mean(axis) for field in source.corner_fields(variant)[0]]
         for position in positions:
-            u, v = (span for other, span in enumerate(source.box(position)) if other != axis)
+            u, v = (span for other, span in enumerate(source.slices(position)) if other != axis)
             voxels[u, v] = cut
             for whole, field in zip(planes, cuts, strict=True):
                 whole[u.start : u.start + len(field), v.start : v.start + field.shape[1]] = field

@@ -3,6 +3,7 @@
 from .distribution import Distribution
 from .finishing import Finishing
 from .recipe import Recipe, from_dict, from_toml, load_recipe, save_recipe, to_dict, worked_out
+from .sampling import SampleOptions
 from .sections import Cells, Mesh, Packing, Stage, Structure, Tiles
 from .settings import Setting, settings_of
 from .tables import SECTIONS
@@ -18,6 +19,7 @@ __all__ = [
     "Packing",
     "Preference",
     "Recipe",
+    "SampleOptions",
     "Setting",
     "Stage",
     "Structure",

@@ -12,9 +12,9 @@ from .values import Length, as_given, is_given, left_out
 
 _PER_TILE = {2: 64, 3: 125}
 _BALL = {2: math.pi / 4, 3: math.pi / 6}  # the volume of a ball of diameter 1
-_GRID_CELLS_ACROSS = {"level-set": 4.0, "round": 4.5, "triangle": 5.5, "plateau": 7.0, "wall": 2.3, "window": 3.0}
-"""How many grid cells a strut of each section, a wall, and a wall with windows need across to come out smooth."""
-_GRID_CELLS_A_CELL = {2: (48, 400), 3: (14, 80)}  # the fewest and the most, along a cell's spacing
+_VOXELS_ACROSS = {"level-set": 4.0, "round": 4.5, "triangle": 5.5, "plateau": 7.0, "wall": 2.3, "window": 3.0}
+"""How many voxels a strut of each section, a wall, and a wall with windows need across to come out smooth."""
+_VOXELS_A_CELL = {2: (48, 400), 3: (14, 80)}  # the fewest and the most, along a cell's spacing
 
 
 def on_tile(section: Any, tile_mm: float) -> Any:
@@ -90,7 +90,7 @@ def with_resolution(tiles: Tiles, cells: Cells, structure: Structure) -> Tiles:
     members = [(wall + grown, "window" if structure.openness else "wall")] if wall else []
     members += [(strut + grown, structure.section)] if strut and (strut > wall or not wall) else []
     members += [(shell / spacing, "wall") for shell in (structure.hollow, structure.coating) if shell]
-    needs = [_GRID_CELLS_ACROSS[name] * (4 - dimension) / max(thickness, 1e-9) for thickness, name in members]
-    fewest, most = _GRID_CELLS_A_CELL[dimension]
+    needs = [_VOXELS_ACROSS[name] * (4 - dimension) / max(thickness, 1e-9) for thickness, name in members]
+    fewest, most = _VOXELS_A_CELL[dimension]
     steps = 4 * math.ceil(min(max([fewest, *needs]), most) / spacing / 4 - 1e-9)
     return dataclasses.replace(tiles, resolution=left_out(min(steps + 1, limits.RESOLUTION[dimension])))

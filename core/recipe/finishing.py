@@ -54,5 +54,5 @@ class Finishing:
             raise RecipeError(f"{what} a skin, and there is none; give a skin, or leave out {key}", key)
 
     @property
-    def side_numbers(self) -> list[int]:
-        return [SIDES.index(side) for side in self.open_sides]
+    def side_numbers(self) -> tuple[int, ...]:
+        return tuple(SIDES.index(side) for side in self.open_sides)

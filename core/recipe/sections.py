@@ -356,7 +356,7 @@ class Mesh:
     error: float = setting(
         "float",
         "Mesh Error",
-        "The mean distance from the full mesh that simplifying may cause, in grid cells; 0 keeps every triangle",
+        "The mean distance from the full mesh that simplifying may cause, in voxels; 0 keeps every triangle",
         0.1,
         high=0.5,
     )

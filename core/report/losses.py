@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ..finishing.finished import Finished
-from ..meshing.solid import Piece, Solid
+from ..meshing.closed import ClosedSolid, Piece
 from ..model import SampleRecord
 from ..pipeline.samples import cell_size_mm
 from .text import figure
@@ -19,7 +18,7 @@ def _where(piece: Piece) -> str:
     )
 
 
-def loss_warnings(sample: SampleRecord, solid: Solid | Finished) -> list[str]:
+def loss_warnings(sample: SampleRecord, solid: ClosedSolid) -> list[str]:
     warnings = []
     cure = "a thicker skin" if sample.skin else "a skin"
     count, largest = solid.loose_pieces(_NAMED)

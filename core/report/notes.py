@@ -58,23 +58,23 @@ def _rescaled_notes(sample: SampleRecord) -> list[str]:
 
 def sample_notes(sample: SampleRecord) -> list[str]:
     """The range that a preference reached, a part that seems too small, and a skin or grading too fine for the grid."""
-    design, cell = sample.design, float(sample.placement.spacing[: sample.dimension].max())
-    notes = sample.notes + sample.shortfalls + ([_preference_note(sample)] if sample.preferred else [])
+    design, voxel = sample.design, float(sample.placement.spacing[: sample.dimension].max())
+    notes = list(map(str, sample.notes + sample.made.shortfalls)) + (
+        [_preference_note(sample)] if sample.options.prefer else []
+    )
     notes += _rescaled_notes(sample)
     if sample.part and is_under_a_cell(sample.part.size, across := cell_size_mm(design, sample.placement.tile_size)):
         notes.append(
             f"the part is only {size_text(sample.part.size)}, less than one of the foam's cells of {across:.3g} mm; "
             f"{unit_advice(sample.part, across)}, or else use smaller cells"
         )
-    if 0 < sample.skin < 1.5 * cell:
-        notes.append(
-            f"a skin of {sample.skin:g} mm is too thin for grid cells of {cell:.3g} mm; give {2 * cell:.3g} mm"
-        )
+    if 0 < sample.skin < 1.5 * voxel:
+        notes.append(f"a skin of {sample.skin:g} mm is too thin for voxels of {voxel:.3g} mm; give {2 * voxel:.3g} mm")
     if (sample.grading or sample.thickness < 1) and (thin := design.morphology.thinnest()):
         least = (
             thin.thickness * sample.thickness * (min(sample.grading.start, sample.grading.end) if sample.grading else 1)
         )
         cause = "grading" if sample.grading else "this solid fraction"
         if resolution_for(least) > design.recipe.tiles.resolution:
-            notes.append(f"{cause} takes the {thin.key} under two grid cells; {cure_for(least, design.dimension)}")
+            notes.append(f"{cause} takes the {thin.key} under two voxels; {cure_for(least, design.dimension)}")
     return notes

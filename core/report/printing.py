@@ -4,10 +4,10 @@ import numpy as np
 
 from ..analysis.printability import printability
 from ..analysis.thickness import typical_thicknesses
-from ..finishing.finished import Finished, Shells
+from ..finishing.exact import ExactSolid, Shells
 from ..model import SampleRecord
 from ..pipeline.samples import FRACTION_TOLERANCE, checked_material
-from ..pipeline.solids import exported_solid, indexed, room_of
+from ..pipeline.solids import exported_solid
 from ..recipe.settings import number
 from ..runtime.jit import announce_compilation
 from ..runtime.work import Progress
@@ -48,7 +48,7 @@ def _trap_warning(sample: SampleRecord, report: Report) -> str:
     structure, drain = sample.design.recipe.structure, sample.finishing.drain
     cures = ["raise structure.openness"] * (structure.has_walls and sample.design.dimension == 3)
     cures += ["drain or open the skin"] * (sample.skin > 0 and not drain)
-    own = int((Shells(sample.sound_part).volumes < 0).sum()) if sample.sound_part else 0
+    own = int((Shells(sample.region.sound_part).volumes < 0).sum()) if sample.region.sound_part else 0
     own = min(own, report["sealed_voids"])
     return (
         f"sealed voids ({report['sealed_voids']:,}, with {figure(report['sealed_void_volume_mm3'])} mm3) would "
@@ -68,7 +68,7 @@ def _warnings(sample: SampleRecord, report: Report, nozzle: float, material: str
             )
     if material == "coating" and resolution_for(structure.coating) > sample.design.recipe.tiles.resolution:
         cure = cure_for(structure.coating, sample.design.dimension)
-        warnings.append(f"the coating is under two grid cells, so on its own it comes out too thin; {cure}")
+        warnings.append(f"the coating is under two voxels, so on its own it comes out too thin; {cure}")
     if 0 < sample.skin < nozzle:
         warnings.append(f"the skin of {sample.skin:g} mm is under the nozzle or pixel size of {nozzle:g} mm")
     if structure.has_walls and len(sample.bores) > _FEW_DRAINS:
@@ -112,18 +112,16 @@ def print_report(
         material = checked_material(sample, material)
         solid = exported_solid(sample, material, keep_crumbs, progress)
         progress("Measuring", 0)
-        inner_area, cut_area, triangles = (
-            solid.areas(sample.bounds) if isinstance(solid, Finished) and not sample.part else solid.areas()
-        )
+        inner_area, cut_area, triangles = solid.areas()
         thickness, graded = _thickness_report(sample, material)
-        slices = printability(indexed(solid), nozzle**2 / 2) if triangles <= _MOST_TRIANGLES_SLICED else None
-    whole = room_of(sample)
+        slices = printability(solid.indexed(), nozzle**2 / 2) if triangles <= _MOST_TRIANGLES_SLICED else None
+    whole = sample.region.volume
     if solid.volume > 0.999 * whole:  # a skin has filled the part
         thickness = dict.fromkeys(thickness)
     report: Report = {
         "tiles": list(sample.indices.shape),
         "size_mm": [
-            float(f"{length:.{7 if isinstance(solid, Finished) else 10}g}") for length in np.ptp(solid.bounds, axis=0)
+            float(f"{length:.{7 if isinstance(solid, ExactSolid) else 10}g}") for length in np.ptp(solid.bounds, axis=0)
         ],
         "solid_fraction": min(solid.volume / whole, 1.0),
         "volume_mm3": solid.volume,
@@ -141,15 +139,19 @@ def print_report(
         "sealed_voids": solid.voids,
         "sealed_void_volume_mm3": solid.void_volume,
         "drain_holes": len(sample.bores),
-        "pockets_filled": solid.pockets if isinstance(solid, Finished) and sample.finishing.drain else 0,
+        "pockets_filled": solid.pockets if isinstance(solid, ExactSolid) and sample.finishing.drain else 0,
         "bed_area_mm2": None if slices is None else max(0.0, slices.bed_area),
         "overhang_share": None if slices is None else slices.overhang,
         "islands": None if slices is None else slices.islands,
-        "exact_surface": sample.part is not None and not sample.shortfalls,
+        "exact_surface": sample.part is not None and not sample.made.shortfalls,
         "triangles": triangles,
         "stl_bytes": 84 + 50 * triangles,
         "warnings": [],
     }
     progress("Measuring", 1)
-    report["warnings"] = sample.shortfalls + _warnings(sample, report, nozzle, material) + loss_warnings(sample, solid)
+    report["warnings"] = (
+        list(map(str, sample.made.shortfalls))
+        + _warnings(sample, report, nozzle, material)
+        + loss_warnings(sample, solid)
+    )
     return report

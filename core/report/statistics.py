@@ -19,14 +19,14 @@ _S2_TILES = {2: 20, 3: 6}
 
 def _plain_voxels(sample: SampleRecord) -> tuple[np.ndarray, tuple[int, ...]]:
     """The plain tiling as coarse voxels, and its counts of tiles. Of a large one, only a corner."""
-    dimension, cells = sample.design.dimension, sample.design.packed.grid.cells
+    dimension, voxels = sample.design.dimension, sample.design.packed.grid.voxels
     tiling = sample.tiling[(slice(_S2_TILES[dimension]),) * dimension + (slice(1),) * (3 - dimension)]
-    keep = min((_S2_VOXELS / tiling.size / cells.prod()) ** (1 / dimension), 1)
-    lines = [np.linspace(0, n, max(int(n * keep), 1), endpoint=False).astype(int) + 0.5 for n in cells]
+    keep = min((_S2_VOXELS / tiling.size / voxels.prod()) ** (1 / dimension), 1)
+    lines = [np.linspace(0, n, max(int(n * keep), 1), endpoint=False).astype(int) + 0.5 for n in voxels]
     used, which = np.unique(tiling, return_inverse=True)
-    voxels = np.array(in_parallel(lambda tile: tile_voxels(sample.design, tile, lines), used.tolist()))
-    whole = voxels[which.reshape(tiling.shape)].transpose(0, 3, 1, 4, 2, 5)
-    return whole.reshape(np.multiply(tiling.shape, voxels.shape[1:])), tiling.shape
+    tiles = np.array(in_parallel(lambda tile: tile_voxels(sample.design, tile, lines), used.tolist()))
+    whole = tiles[which.reshape(tiling.shape)].transpose(0, 3, 1, 4, 2, 5)
+    return whole.reshape(np.multiply(tiling.shape, tiles.shape[1:])), tiling.shape
 
 
 def _along_x(s2: np.ndarray, tiles: int) -> TwoPointCurve:

@@ -21,7 +21,7 @@ ERROR = 0.03
 """How far the table may overstate a distance, in radii."""
 
 _WARP = f32(1.2)
-_SCAN_CELLS = 128
+_SCAN_VOXELS = 128
 
 
 def _enclosing_sphere(points: np.ndarray) -> tuple[np.ndarray, float]:
@@ -51,9 +51,9 @@ def _nearest_of(cloud: np.ndarray, batch: np.ndarray, count: int) -> None:
 def from_part(part: Part) -> Shape:
     """Distances by brute force to where grid lines cross the surface. Far queries defeat a tree."""
     centre, radius = _enclosing_sphere(part.vertices)
-    spacing = np.full(3, 2 / _SCAN_CELLS)
+    spacing = np.full(3, 2 / _SCAN_VOXELS)
     unit = Part((part.vertices - centre) / radius, part.faces)
-    scan = Scan(unit, np.full(3, -1.0), spacing, np.full(3, _SCAN_CELLS))
+    scan = Scan(unit, np.full(3, -1.0), spacing, np.full(3, _SCAN_VOXELS))
     cloud = (scan.surface_points() * spacing - 1).astype(f32)
     u = np.clip(np.linspace(-1, 1, NODES), -0.9999, 0.9999)
     line = _WARP * u / np.sqrt(1 - u * u)
@@ -67,9 +67,9 @@ def from_part(part: Part) -> Shape:
         return np.sqrt(batch[OUT : OUT + chunk.shape[1]])
 
     distance = np.concatenate(in_parallel(measure, range(0, nodes.shape[1], BATCH)))
-    inside = scan.inside([np.arange(_SCAN_CELLS + 1)] * 3)
-    cell = np.rint((nodes + 1) / spacing[0]).astype(np.int64)
-    distance[inside[tuple(cell.clip(0, _SCAN_CELLS))] & (abs(nodes).max(axis=0) <= 1)] *= -1
+    inside = scan.inside([np.arange(_SCAN_VOXELS + 1)] * 3)
+    voxel = np.rint((nodes + 1) / spacing[0]).astype(np.int64)
+    distance[inside[tuple(voxel.clip(0, _SCAN_VOXELS))] & (abs(nodes).max(axis=0) <= 1)] *= -1
     length = np.linalg.norm(nodes, axis=0)
     core = float((length - distance).min()) - ERROR
     return Shape(MESH, distance - np.sqrt(1 + length**2), scan.volume, core)

@@ -10,12 +10,13 @@ import numpy as np
 
 from ..fields.user_fields import GradingField
 from ..meshing.layout import MeshLayout
-from ..model import DesignRecord, SampleRecord
+from ..model import DesignRecord, Products, Region, SampleRecord
 from ..parts import Part
 from ..parts.bores import Bore
 from ..pipeline.meshes import layout_of
-from ..recipe import Finishing, Grading
+from ..recipe import Finishing, Grading, Preference, SampleOptions
 from ..runtime.errors import FileError, WangFoamError
+from ..runtime.notes import as_note
 from ..tiles import Placement
 from .archive import (
     DAMAGE,
@@ -76,10 +77,10 @@ def sample_to_bytes(sample: SampleRecord) -> bytes:
         "finishing": asdict(sample.finishing),
         "thickness": sample.thickness,
         "grading": grading and asdict(replace(grading, along="z") if grading.kind == "field" else grading),
-        "preferred": sample.preferred,
-        "cylinder": sample.cylinder,
-        "periodic": sample.periodic,
-        "notes": sample.notes,
+        "preferred": sample.options.prefer is not None,
+        "cylinder": sample.region.cylinder,
+        "periodic": sample.options.periodic,
+        "notes": [note.plain() for note in sample.notes],
     }
     arrays = {"sample": np.array(json.dumps(about)), "tiling": sample.tiling}
     arrays |= {"tile_size": sample.placement.tile_size, "origin": sample.placement.origin}
@@ -88,9 +89,9 @@ def sample_to_bytes(sample: SampleRecord) -> bytes:
     if sample.part is not None:
         arrays |= {"part_vertices": sample.part.vertices, "part_faces": sample.part.faces}
     if sample.dimension != sample.design.dimension:
-        arrays["cells"] = sample.placement.cells
-    if sample.open_faces is not None:
-        arrays["open_faces"] = sample.open_faces
+        arrays["cells"] = sample.placement.voxels
+    if sample.region.open_faces is not None:
+        arrays["open_faces"] = sample.region.open_faces
     if sample.bores:
         arrays["bores"] = np.array([[*bore.start, *bore.axis, bore.length, bore.radius] for bore in sample.bores])
     if grading and grading.kind == "field":
@@ -102,28 +103,31 @@ def sample_from_bytes(design: DesignRecord, data: bytes) -> SampleRecord:
     def build(arrays: Arrays) -> SampleRecord:
         about, tiling = json.loads(str(arrays["sample"])), arrays["tiling"]
         tiles, crop = np.array(tiling.shape, np.int64), arrays.get("crop")
-        cells = arrays.get("cells", design.packed.grid.cells)
-        require(cells.shape == (3,) and (cells == design.packed.grid.cells)[: design.dimension].all())
-        placement = Placement(tiles, cells, arrays["tile_size"], arrays["origin"], crop)
-        require(crop is None or (crop.shape == (2, 3) and (np.floor(crop[0] / cells) == 0).all()))
-        require((np.ceil(placement.span[1] / cells) == tiles).all())
+        voxels = arrays.get("cells", design.packed.grid.voxels)
+        require(voxels.shape == (3,) and (voxels == design.packed.grid.voxels)[: design.dimension].all())
+        placement = Placement(tiles, voxels, arrays["tile_size"], arrays["origin"], crop)
+        require(crop is None or (crop.shape == (2, 3) and (np.floor(crop[0] / voxels) == 0).all()))
+        require((np.ceil(placement.span[1] / voxels) == tiles).all())
         require(tiling.ndim == 3 and within(tiling, len(design.packed.tileset.codes)))
         require(placement.tile_size.shape == placement.origin.shape == (3,) and placement.tile_size.min() > 0)
         part = Part(arrays["part_vertices"], arrays["part_faces"]) if "part_faces" in arrays else None
         require(part is None or (within(part.faces, len(part.vertices)) and part.faces.shape[1] == 3))
         grading = about["grading"] and Grading(**about["grading"])
         layouts = {"all": _layout(arrays)} if "which" in arrays else {}
-        added = {
-            key: about[key] for key in ("cylinder", "periodic", "notes", "thickness") if key in about
-        }  # in version 2
         finishing = Finishing(**about.get("finishing", {"skin": about["skin"]}))
         if "field_shares" in arrays:
             require(arrays["field_shares"].ndim == 3 and arrays["field_bounds"].shape == (2, 3))
             grading = replace(grading, along=GradingField(arrays["field_shares"], arrays["field_bounds"]))
-        added["bores"] = tuple(Bore(row[:3], row[3:6], row[6], row[7]) for row in arrays.get("bores", ()))
-        added["open_faces"] = arrays.get("open_faces")
+        prefer, periodic = Preference() if about["preferred"] else None, about.get("periodic", False)
         return SampleRecord(
-            design, tiling, placement, part, finishing, grading, about["preferred"], layouts=layouts, **added
+            design,
+            tiling,
+            Region(placement, part, about.get("cylinder", False), finishing.side_numbers, arrays.get("open_faces")),
+            SampleOptions(prefer=prefer, grading=grading, periodic=periodic, finishing=finishing),
+            [as_note(note) for note in about.get("notes", ())],
+            about.get("thickness", 1.0),
+            tuple(Bore(row[:3], row[3:6], row[6], row[7]) for row in arrays.get("bores", ())),
+            made=Products(layouts=layouts),
         )
 
     return _decoded(data, build)

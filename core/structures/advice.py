@@ -9,12 +9,12 @@ from .catalogue import morphology_of
 
 
 def resolution_for(thickness: float) -> int:
-    """The resolution at which `thickness` is two grid cells."""
+    """The resolution at which `thickness` is two voxels."""
     return math.ceil(2 / max(thickness, 1e-9) - 1e-6) + 1
 
 
 def cure_for(thickness: float, dimension: int, otherwise: str = "make it thicker") -> str:
-    """How to get two grid cells into `thickness`."""
+    """How to get two voxels into `thickness`."""
     needed, limit = resolution_for(thickness), RESOLUTION[dimension]
     if needed > limit:
         return f"it would need a resolution of {needed}, over the limit of {limit}, so {otherwise}"
@@ -50,7 +50,7 @@ def advice(recipe: Recipe, dimension: int | None = None, solved: Structure | Non
     thin = morphology_of(structure).thinnest()
     if thin and thin.thickness > 0 and structure.solid_fraction is None and resolution_for(thin.thickness) > resolution:
         found[f"structure.{thin.key}"] = (
-            f"{thin.key} = {_as_written(getattr(structure, thin.key))} is under two grid cells at resolution "
+            f"{thin.key} = {_as_written(getattr(structure, thin.key))} is under two voxels at resolution "
             f"{resolution}, so it will be rough or have holes; "
             f"{cure_for(thin.thickness, dimension or recipe.tiles.dimension)}"
         )

@@ -25,7 +25,7 @@ from ..shapes.particles import ball_volume
 
 MATERIALS = ("all", "core", "coating")
 
-_WORTH_A_SKETCH = 40  # in a cell that is fewer grid cells across, too few blocks are far from the surface
+_WORTH_A_SKETCH = 40  # in a cell that is fewer voxels across, too few blocks are far from the surface
 _CAUTION = 1.1  # a distance that is read from a table, or rounded, can be a little steeper than a true one
 
 

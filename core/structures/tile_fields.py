@@ -21,15 +21,15 @@ _SLAB = 2**17  # samples whose intermediate results stay in the processor's cach
 
 
 class SeamCorrection(TypedDict):
-    """The share of boundary samples that sealing flipped, and how far it moved the surface, in grid cells."""
+    """The share of boundary samples that sealing flipped, and how far it moved the surface, in voxels."""
 
     flipped: float
     mean_cells: float
     max_cells: float
 
 
-def field_in_cells(morphology: Morphology, grid: Grid, values: np.ndarray, material: str, scale: Scale) -> np.ndarray:
-    """F in grid cells, clipped to BAND. A 2D field is repeated along z, which extrudes it."""
+def field_in_voxels(morphology: Morphology, grid: Grid, values: np.ndarray, material: str, scale: Scale) -> np.ndarray:
+    """F in voxels, clipped to BAND. A 2D field is repeated along z, which extrudes it."""
     shape = np.broadcast_shapes(values.shape[1:], np.shape(scale))
     field = np.empty((*shape[:2], max(shape[2], 4 - grid.dimension)), np.float32)
     layers = _SLAB // (shape[1] * shape[2]) + 1
@@ -64,8 +64,8 @@ class TileFields:
         """The fields that it takes to show a material: all of a coated solid has its core as a second."""
         return ("all", "core") if material == "all" and self.morphology.is_coated else (material,)
 
-    def in_cells(self, values: np.ndarray, material: str = "all", scale: Scale = 1.0) -> np.ndarray:
-        return field_in_cells(self.morphology, self.packed.grid, values, material, scale)
+    def in_voxels(self, values: np.ndarray, material: str = "all", scale: Scale = 1.0) -> np.ndarray:
+        return field_in_voxels(self.morphology, self.packed.grid, values, material, scale)
 
     def values(
         self, tile: int, materials: Sequence[str] = ("all",), scale: Scale = 1.0, window: Window | None = None
@@ -75,15 +75,15 @@ class TileFields:
         return self.sealed.values(tile, window, sparse)
 
     def field(self, tile: int) -> np.ndarray:
-        """F of all the solid of a tile, in grid cells."""
-        return self.in_cells(self.values(tile))
+        """F of all the solid of a tile, in voxels."""
+        return self.in_voxels(self.values(tile))
 
     @functools.cached_property
     def vertices_a_sample(self) -> float:
         """About how many vertices marching cubes gives for each sample, judged by two sections of the first tile."""
         (xs, *others), dimension = self.packed.grid.lines(), self.packed.grid.dimension
         sections = (self.sealed.sampler(0, [xs[[int(share * len(xs))]], *others]) for share in (0.31, 0.57))
-        solid = np.array([self.in_cells(values)[0] <= 0 for values in sections])
+        solid = np.array([self.in_voxels(values)[0] <= 0 for values in sections])
         return dimension * float(np.mean([np.diff(solid, axis=axis).mean() for axis in range(1, dimension)]))
 
     def seam_correction(self, faces: RawFaces) -> SeamCorrection:
@@ -91,7 +91,7 @@ class TileFields:
 
         def both(tile: int) -> np.ndarray:
             pairs = zip(faces[tile] or self.sealed.raw_faces(tile), self.sealed.sealed_faces(tile), strict=True)
-            return np.hstack([[self.in_cells(face).ravel() for face in pair] for pair in pairs])
+            return np.hstack([[self.in_voxels(face).ravel() for face in pair] for pair in pairs])
 
         raw, sealed = np.hstack(in_parallel(both, faces))
         moved = np.abs(raw - sealed)[np.minimum(np.abs(raw), np.abs(sealed)) < 1]

@@ -60,19 +60,19 @@ def _sweep(
     flat, steps = padded.ravel(), [stride // padded.itemsize for stride in padded.strides]
     targets = np.pad(wishes[1], (1, 0)).ravel() if wishes else None
     for start, end in itertools.pairwise(ends.tolist()):
-        cells = order[start:end]
-        key = sum(demand[flat[cells - step]] for demand, step in zip(options.demands, steps, strict=True))
+        places = order[start:end]
+        key = sum(demand[flat[places - step]] for demand, step in zip(options.demands, steps, strict=True))
         row = np.minimum(np.searchsorted(keys, key), len(keys) - 1)
         if (keys[row] != key).any():
             return None
         if wishes is None or targets is None:
-            flat[cells] = tiles[starts[row] + (rng.random(len(cells)) * counts[row]).astype(np.int64)]
+            flat[places] = tiles[starts[row] + (rng.random(len(places)) * counts[row]).astype(np.int64)]
         else:
             offered = tiles[starts[row, None] + np.arange(counts[row].max()) % counts[row, None]]
-            noise = rng.random((len(cells), offered.shape[1]))
+            noise = rng.random((len(places), offered.shape[1]))
             noise = np.take_along_axis(noise, np.arange(offered.shape[1]) % counts[row, None], axis=1)
-            miss = misfit(wishes[0][offered], targets[cells, None], noise)
-            flat[cells] = offered[np.arange(len(cells)), miss.argmin(axis=1)]
+            miss = misfit(wishes[0][offered], targets[places, None], noise)
+            flat[places] = offered[np.arange(len(places)), miss.argmin(axis=1)]
     return padded[inner].copy()
 
 
@@ -88,15 +88,15 @@ def _search(
     untried: list[list[int]] = []  # the last of each list is the tile in place
     missing = 0
     for step in range(SEARCH_STEPS):
-        cell = len(untried)
-        if cell == total:
+        place = len(untried)
+        if place == total:
             return np.array([tiles[-1] for tiles in untried], np.int16).reshape(shape)
-        key = sum(demand[untried[cell - stride][-1]] for demand, stride, n in axes if cell // stride % n)
+        key = sum(demand[untried[place - stride][-1]] for demand, stride, n in axes if place // stride % n)
         if fits := options.fits.get(key):
             turn = tosses[step % len(tosses)] % len(fits)
             untried.append(fits[turn:] + fits[:turn])
             if wishes and targets is not None:
-                untried[-1] = [untried[-1][i] for i in np.argsort(-abs(wishes[0][untried[-1]] - targets[cell]))]
+                untried[-1] = [untried[-1][i] for i in np.argsort(-abs(wishes[0][untried[-1]] - targets[place]))]
             continue
         missing = missing or key
         while untried and len(untried[-1]) == 1:

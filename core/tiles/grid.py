@@ -8,21 +8,21 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """`extent` is the tile's edges, of which the longest is 1. A 2D tile is one cell high, for extrusion."""
+    """`extent` is the tile's edges, of which the longest is 1. A 2D tile is one voxel high, for extrusion."""
 
     dimension: int
     extent: np.ndarray
-    cells: np.ndarray
+    voxels: np.ndarray
 
     @classmethod
     def of(cls, resolution: int, extent: np.ndarray) -> "Grid":
-        cells = np.maximum(np.rint(extent * (resolution - 1)).astype(np.int64), 2)
-        return cls(len(extent), np.r_[extent, 1.0][:3], np.r_[cells, 1][:3])
+        voxels = np.maximum(np.rint(extent * (resolution - 1)).astype(np.int64), 2)
+        return cls(len(extent), np.r_[extent, 1.0][:3], np.r_[voxels, 1][:3])
 
     @property
     def step(self) -> float:
         """The spacing along the longest edge."""
-        return 1 / int(self.cells.max())
+        return 1 / int(self.voxels.max())
 
     @property
     def volume(self) -> float:
@@ -30,22 +30,22 @@ class Grid:
 
     def lines(self) -> list[np.ndarray]:
         """The coordinates of the samples on each axis."""
-        lines = [np.linspace(0, edge, count + 1) for edge, count in zip(self.extent, self.cells, strict=True)]
+        lines = [np.linspace(0, edge, count + 1) for edge, count in zip(self.extent, self.voxels, strict=True)]
         return lines if self.dimension == 3 else [*lines[:2], np.zeros(1)]
 
 
 class Window(NamedTuple):
-    """The part of a tile that a sample shows, in grid cells from the tile's low corner.
+    """The part of a tile that a sample shows, in voxels from the tile's low corner.
 
-    It starts on a plane of the grid. Where it ends between two planes, its last cell is that much wider.
+    It starts on a plane of the grid. Where it ends between two planes, its last voxel is that much wider.
     """
 
     low: tuple[int, ...]
     high: tuple[float, ...]
 
     @property
-    def cells(self) -> np.ndarray:
-        """Its edges in grid cells, which need not be whole."""
+    def voxels(self) -> np.ndarray:
+        """Its edges in voxels, which need not be whole."""
         return np.asarray(np.subtract(self.high, self.low))
 
     def lines(self) -> list[np.ndarray]:
@@ -55,23 +55,23 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Placement:
-    """Where a sample lies: on each axis, `tiles` tiles of `cells` grid cells and `tile_size` mm, from `origin`."""
+    """Where a sample lies: on each axis, `tiles` tiles of `voxels` voxels and `tile_size` mm, from `origin`."""
 
     tiles: np.ndarray
-    cells: np.ndarray
+    voxels: np.ndarray
     tile_size: np.ndarray
     origin: np.ndarray
     crop: np.ndarray | None = None
-    """The two corners of a box that is cut out of the tiles, in grid cells from `origin`."""
+    """The two corners of a box that is cut out of the tiles, in voxels from `origin`."""
 
     @property
     def spacing(self) -> np.ndarray:
-        return np.asarray(self.tile_size / self.cells)
+        return np.asarray(self.tile_size / self.voxels)
 
     @property
     def span(self) -> np.ndarray:
-        """The sample's two corners in grid cells from `origin`."""
-        return np.array([0 * self.cells, self.tiles * self.cells], float) if self.crop is None else self.crop
+        """The sample's two corners in voxels from `origin`."""
+        return np.array([0 * self.voxels, self.tiles * self.voxels], float) if self.crop is None else self.crop
 
     @property
     def size(self) -> np.ndarray:
@@ -86,9 +86,9 @@ class Placement:
 
     @property
     def voxel_counts(self) -> tuple[int, ...]:
-        """The sample's edges to the nearest grid cell."""
+        """The sample's edges to the nearest voxel."""
         return tuple(np.floor(np.ptp(self.span, axis=0) + 0.5).astype(np.int64).tolist())
 
     def window(self, position: tuple[int, ...]) -> Window:
-        low, high = (self.span - self.cells * position).clip(0, self.cells)
+        low, high = (self.span - self.voxels * position).clip(0, self.voxels)
         return Window(tuple(low.astype(int).tolist()), tuple(high.tolist()))

@@ -268,7 +268,7 @@ def test_add_gives_one_object_of_exactly_its_size_at_the_cursor(bpy, tmp_path):
         assert np.allclose(np.sort(shown(bpy)[0], axis=None) * 1000, np.sort(triangles, axis=None), atol=1e-3)
         assert np.allclose(facts(root)["bounds"], np.array([(0, 0, 0), expected]) / 1000, atol=1e-7)
         bpy.ops.object.delete()
-    with refused("under two grid cells"):
+    with refused("under two voxels"):
         bpy.ops.wangfoam.add(preset="draft", size=(0.04, 0.04, 0.02))
     assert not bpy.context.scene.objects
 

@@ -164,11 +164,11 @@ def test_skipping_far_blocks_leaves_the_field_as_it_is(changes, monkeypatch):
     monkeypatch.setattr(morphology, "_WORTH_A_SKETCH", 0)
     fields = small(False, **{"tiles__resolution": 90, "stages__radius": 0.22} | changes).record.fields
     materials = fields.materials("all")
-    for window, scale in ((None, 1.0), (Window((3, 0, 0), (70.5, 89, fields.packed.grid.cells[2])), 1.4)):
+    for window, scale in ((None, 1.0), (Window((3, 0, 0), (70.5, 89, fields.packed.grid.voxels[2])), 1.4)):
         exact, quick = fields.sealed.values(0, window), fields.values(0, materials, scale, window)
         assert np.mean(exact != quick) > 0.01
         for name in materials:
-            assert np.array_equal(fields.in_cells(exact, name, scale), fields.in_cells(quick, name, scale))
+            assert np.array_equal(fields.in_voxels(exact, name, scale), fields.in_voxels(quick, name, scale))
 
 
 def test_nearest_points_match_brute_force():

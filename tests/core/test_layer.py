@@ -16,7 +16,7 @@ def triangles_of(mesh):
 
 def test_a_tile_whose_voids_were_filled_across_its_seams_is_closed_for_cutting():
     design, one = small().record, np.zeros((1, 1, 1), np.int64)
-    layer = Layer("body", MeshLayout([design.meshes[0]], one), one, design.packed.grid.cells * LATTICE)
+    layer = Layer("body", MeshLayout([design.meshes[0]], one), one, design.packed.grid.voxels * LATTICE)
     layer.trim(lambda _: design.meshes[0].kinds != VOID)
     with pytest.raises(AssertionError, match="an edge is open"):
         checks.assert_watertight(triangles_of(layer.meshes[1]))

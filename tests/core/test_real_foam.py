@@ -233,7 +233,7 @@ def test_what_cannot_be_meant_is_refused(table, words):
 def test_a_design_keeps_the_tiles_that_it_was_made_with(tmp_path, monkeypatch):
     design = foam()
     design.save(tmp_path / "a.npz")
-    monkeypatch.setitem(wangfoam.recipe.automatic._GRID_CELLS_ACROSS, "round", 9)
+    monkeypatch.setitem(wangfoam.recipe.automatic._VOXELS_ACROSS, "round", 9)
     assert wangfoam.load(tmp_path / "a.npz").recipe.tiles == design.recipe.tiles
 
 

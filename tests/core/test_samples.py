@@ -72,7 +72,7 @@ def test_a_flat_box_takes_a_height_or_none(tmp_path):
     design = small(tiles__set="V16")
     assert corners(exported(design.box((47, 31.1, 3)), tmp_path))[1].tolist() == np.float32([47, 31.1, 3]).tolist()
     assert design.box((47, 31.1)).voxels().shape == (113, 75)
-    with pytest.raises(wangfoam.WangFoamError, match="under two grid cells"):
+    with pytest.raises(wangfoam.WangFoamError, match="under two voxels"):
         design.box((0.04, 0.04))
 
 

@@ -1,11 +1,12 @@
-"""A solid that is held as one mesh, as an exact cut leaves it. It answers what a `Solid` of tile meshes does."""
+"""A solid that is held as one mesh, as an exact cut leaves it."""
 
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..meshing.solid import Piece, sort_pieces
+from ..meshing.closed import ClosedSolid, Piece
+from ..meshing.solid import sort_pieces
 from ..parts.repair import winding
 from ..runtime.graphs import root
 from ..runtime.jit import loop
@@ -90,10 +91,10 @@ class Shells:
 
 
 class Cleaning(NamedTuple):
-    """What is left out of a finished solid. Volumes are in mm3."""
+    """What is left out of an exact solid. Volumes are in mm3."""
 
-    grid_cell: float
-    """The volume of a cell of the grid."""
+    voxel: float
+    """The volume of a voxel."""
     crumb: float | None
     """No crumb is larger than this. None keeps every piece."""
     pocket: float = 0.0
@@ -104,12 +105,14 @@ class Cleaning(NamedTuple):
     """Gives the body of the part that each point is in, if it has several."""
     spares_bodies: bool = False
     """Whether the largest piece of each body stays, however small it is."""
+    sides: np.ndarray | None = None
+    """The corners of the box whose sides cut the foam, if it is in one."""
 
 
-class Finished:
+class ExactSolid:
     """A closed mesh without its crumbs. `former` is what it was made from, whose losses are counted with its own."""
 
-    def __init__(self, shells: Shells, cleaning: Cleaning, former: "Finished | None" = None) -> None:
+    def __init__(self, shells: Shells, cleaning: Cleaning, former: ClosedSolid | None = None) -> None:
         self.shells, self.cleaning, volumes = shells, cleaning, shells.volumes
         pieces, is_void = np.flatnonzero((volumes >= 0) & (shells.areas > 0)), volumes < 0
         is_crumb, is_loose = np.zeros((2, len(volumes)), bool)
@@ -118,8 +121,8 @@ class Finished:
             bodies = np.zeros(len(pieces), np.int64)
             if cleaning.body_at:
                 bodies = cleaning.body_at(np.array([shells.point_in(piece) for piece in pieces.tolist()]))
-            in_cells = volumes[pieces] / cleaning.grid_cell
-            crumbs, is_main = sort_pieces(in_cells, bodies, cleaning.crumb / cleaning.grid_cell)
+            in_voxels = volumes[pieces] / cleaning.voxel
+            crumbs, is_main = sort_pieces(in_voxels, bodies, cleaning.crumb / cleaning.voxel)
             crumbs &= ~(is_main & cleaning.spares_bodies)
             is_crumb[pieces], is_loose[pieces] = crumbs, ~crumbs & ~is_main
             self.lost_bodies += len(np.unique(bodies[is_main & crumbs]))
@@ -136,7 +139,7 @@ class Finished:
         self.voids, self.void_volume = int((is_void & kept).sum()), abs(float(volumes[is_void & kept].sum()))
         self.crumbs: int = int(is_crumb.sum()) + (former.crumbs if former else 0)
         self.crumb_volume: float = float(volumes[is_crumb].sum()) + (former.crumb_volume if former else 0)
-        self.pockets: int = int(is_pocket.sum()) + (former.pockets if former else 0)
+        self.pockets: int = int(is_pocket.sum()) + (former.pockets if isinstance(former, ExactSolid) else 0)
         corners = shells.bounds[kept].reshape(-1, 3)
         self.bounds = np.array([corners.min(axis=0, initial=np.inf), corners.max(axis=0, initial=-np.inf)])
         self._loose, self._area = np.flatnonzero(is_loose & kept), float(shells.areas[kept].sum())
@@ -147,16 +150,18 @@ class Finished:
         largest = self._loose[np.argsort(-volumes[self._loose])[:most]]
         return len(self._loose), [Piece(float(volumes[piece]), bounds[piece]) for piece in largest]
 
-    def areas(self, box: np.ndarray | None = None) -> tuple[float, float, int]:
-        """The area off the sides of a `box` with these two corners, the area on them, and the number of triangles."""
+    def areas(self) -> tuple[float, float, int]:
         cut = 0.0
-        if box is not None:
-            on_side = abs(self.mesh.vertices[:, None] - box) < 1e-6 * np.ptp(box, axis=0)
+        if (bounds := self.cleaning.sides) is not None:
+            on_side = abs(self.mesh.vertices[:, None] - bounds) < 1e-6 * np.ptp(bounds, axis=0)
             flags = np.packbits(on_side.reshape(-1, 6), axis=1)[:, 0]
             faces = self.mesh.faces[np.bitwise_and.reduce(flags[self.mesh.faces], axis=1) > 0]
             a, b, c = self.mesh.vertices[faces.T].astype(np.float64)
             cut = float(np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2)
         return self._area - cut, cut, self.face_count
+
+    def indexed(self) -> "ExactSolid":
+        return self
 
     def vertices(self) -> Iterator[np.ndarray]:
         return (self.mesh.vertices[start : start + _CHUNK] for start in range(0, self.vertex_count, _CHUNK))
