@@ -42,7 +42,7 @@ def _take_foams_settings(settings: "Settings", context: Context) -> None:
         announce()
 
 
-@declared(fields.properties(wangfoam.Recipe, {"seed": START.seed}))
+@declared({"seed": fields.properties(wangfoam.Recipe, {"seed": START.seed})["seed"]})
 class Settings(PropertyGroup):
     seed: int
     foam: Object | None = group(

@@ -220,7 +220,7 @@ def show_size(settings: Settings, recipe: Recipe) -> None:
 def show(settings: Settings, recipe: Recipe, name: str) -> None:
     """Replace the settings by a recipe's. The sample and the figure stay as they are."""
     with quietly():
-        fields.write(settings, recipe)
+        fields.write(settings, recipe, skip=("look",))
         fields.write(settings.tiles, recipe.tiles, skip=("size",))
         settings.tiles.set = recipe.tiles.set or host.DEFAULT_SET
         settings.tiles.defined_by = "codes" if recipe.tiles.codes else "corners" if recipe.tiles.corners else "set"

@@ -14,6 +14,7 @@ from ..model import SampleRecord
 from ..pipeline.exact_cut import one_mesh
 from ..pipeline.solids import exported_solid
 from ..pipeline.voxels import Voxeliser, section_of, voxel_stream
+from ..recipe.looks import Surface
 from ..runtime import limits
 from ..runtime.work import Progress, silent
 from .graph import sample_graph
@@ -32,6 +33,8 @@ class ExportOptions:
     section: tuple[str, float] | None = None
     progress: Progress = silent
     picture: Picture = Picture()
+    surface: Surface | None = None
+    """The material of a .glb, in place of the recipe's look."""
 
 
 def _counted(

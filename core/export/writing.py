@@ -9,6 +9,7 @@ from ..formats.writers import writer_for
 from ..meshing.layout import check_precision
 from ..model import SampleRecord
 from ..pipeline.samples import checked_material
+from ..recipe.looks import SURFACES
 from ..recipe.settings import number
 from ..runtime import limits
 from ..runtime.errors import LimitError, WangFoamError
@@ -49,9 +50,9 @@ def prepare(sample: SampleRecord, path: PathLike, options: ExportOptions) -> tup
 def export(sample: SampleRecord, path: PathLike, options: ExportOptions) -> None:
     prepare(sample, path, options)
     options = replace(options, material=checked_material(sample, options.material))
-    writer = writer_for(path)
+    writer, surface = writer_for(path), options.surface or SURFACES[sample.design.recipe.look or "clay"]
     with announce_compilation(options.progress):
-        content = Content(FORMS[writer.form](sample, options), Path(path).stem, options.picture)
+        content = Content(FORMS[writer.form](sample, options), Path(path).stem, options.picture, surface)
         with atomic_write(path) as stream:
             writer.write(stream, content)
 

@@ -15,7 +15,6 @@ from .streams import Content, SharedMesh
 
 _TYPES = {np.dtype("<f4"): 5126, np.dtype("<u2"): 5123, np.dtype("<u4"): 5125}
 _VERTICES, _INDICES = 34962, 34963
-_COLOUR = {"baseColorFactor": [0.61, 0.49, 0.37, 1.0], "metallicFactor": 0.0, "roughnessFactor": 0.8}
 _ROOT = {"scale": [0.001] * 3, "rotation": [-(0.5**0.5), 0.0, 0.0, 0.5**0.5]}
 
 
@@ -51,13 +50,15 @@ def write(stream: BinaryIO, content: Content[Iterator[SharedMesh]]) -> None:
         meshes.append(
             {"name": shared.name, "primitives": [{"attributes": attributes, "indices": indices, "material": 0}]}
         )
+    colour, metallic, roughness = content.surface
+    material = {"baseColorFactor": [*colour, 1.0], "metallicFactor": metallic, "roughnessFactor": roughness}
     document = {
         "asset": {"version": "2.0", "generator": "Wang Foam"},
         "scene": 0,
         "scenes": [{"nodes": [len(nodes)]}],
         "nodes": [*nodes, {"name": content.title, **_ROOT, "children": list(range(len(nodes)))}],
         "meshes": meshes,
-        "materials": [{"name": "Foam", "pbrMetallicRoughness": _COLOUR}],
+        "materials": [{"name": "Foam", "pbrMetallicRoughness": material}],
         "accessors": buffer.accessors,
         "bufferViews": buffer.views,
         "buffers": [{"byteLength": buffer.length}],

@@ -24,10 +24,10 @@ class ScaleBar(NamedTuple):
 
 
 class Pen:
-    """Draws in black on a picture, with letters of `size` pixels."""
+    """Draws on a picture, with letters of `size` pixels."""
 
-    def __init__(self, picture: "Image", size: float) -> None:
-        self.size, self._draw = size, ImageDraw.Draw(picture)
+    def __init__(self, picture: "Image", size: float, ink: str | tuple[int, ...] = "black") -> None:
+        self.size, self._ink, self._draw = size, ink, ImageDraw.Draw(picture)
         self._font, self._small = ImageFont.load_default(size), ImageFont.load_default(0.65 * size)
 
     def width_of(self, text: str) -> float:
@@ -35,16 +35,16 @@ class Pen:
 
     def box(self, left: float, top: float, width: float, height: float) -> None:
         left, top = round(left), round(top)
-        self._draw.rectangle((left, top, left + max(round(width), 1) - 1, top + max(round(height), 1) - 1), "black")
+        self._draw.rectangle((left, top, left + max(round(width), 1) - 1, top + max(round(height), 1) - 1), self._ink)
 
     def write(self, text: str, x: float, baseline: float, align: float = 0.5) -> None:
         """Write a line, of which the share `align` lies left of `x`. The font lacks µ and powers, so they are drawn."""
         x -= align * self.width_of(text)
         plain, power = (text[:-1], "23"["²³".index(text[-1])]) if text[-1:] in ("²", "³") else (text, "")
-        self._draw.text((x, baseline), plain.replace("µ", "u"), "black", self._font, anchor="ls")
+        self._draw.text((x, baseline), plain.replace("µ", "u"), self._ink, self._font, anchor="ls")
         if power:
             self._draw.text(
-                (x + self.width_of(plain), baseline - 0.35 * self.size), power, "black", self._small, anchor="ls"
+                (x + self.width_of(plain), baseline - 0.35 * self.size), power, self._ink, self._small, anchor="ls"
             )
         if "µ" in plain:
             left = x + self.width_of(plain.partition("µ")[0]) + 0.05 * self.size

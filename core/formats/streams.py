@@ -6,6 +6,8 @@ from typing import BinaryIO, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
+from ..recipe.looks import SURFACES, Surface
+
 
 class IndexedMesh(Protocol):
     """A welded mesh whose vertices and faces each arrive in pieces. Faces count vertices from the first piece."""
@@ -79,6 +81,7 @@ class Content(Generic[Body]):
     body: Body
     title: str = ""
     picture: Picture = Picture()
+    surface: Surface = SURFACES["clay"]
 
 
 def write_rows(stream: BinaryIO, template: str, chunks: Iterable[np.ndarray]) -> None:

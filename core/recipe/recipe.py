@@ -9,9 +9,10 @@ from ..runtime.errors import RecipeError
 from ..runtime.files import PathLike, atomic_write, read_text
 from . import automatic
 from .choices import PACKERS
+from .looks import LOOKS
 from .sections import Cells, Mesh, Packing, Stage, Structure, Tiles
 from .settings import check_all, known_keys, setting, settings_of
-from .tables import SECTIONS, apply_changes, as_plain, header, section_from
+from .tables import PLAIN_KEYS, SECTIONS, apply_changes, as_plain, header, section_from
 from .toml import format_toml, parse_toml
 
 
@@ -39,6 +40,8 @@ class Recipe:
     cells : Cells or dict, optional
         Bubbles like those of real foam, instead of `stages`. Whatever `tiles` leaves out is then chosen to suit.
         The recipe's `tiles` shows those choices, and `changed` makes them anew.
+    look : str, optional
+        The material that Blender and .glb files show, such as "aluminium". By default it is clay.
 
     Raises
     ------
@@ -53,6 +56,7 @@ class Recipe:
     structure: Structure = field(default_factory=Structure)
     mesh: Mesh = field(default_factory=Mesh)
     cells: Cells | None = None
+    look: str | None = setting("choice", "Look", "The material that Blender and .glb files show", choices=LOOKS)
 
     def __post_init__(self) -> None:
         check_all(self, "")
@@ -147,7 +151,7 @@ def worked_out(recipe: Recipe) -> dict[str, Any]:
 
 def from_dict(table: Any, folder: Path | None = None) -> Recipe:
     """The recipe that a table describes. Its paths are taken as relative to `folder`."""
-    known = ["seed", *SECTIONS]
+    known = [*PLAIN_KEYS, *SECTIONS]
     for key in table if isinstance(table, dict) else ():
         homes = [name for name, section in SECTIONS.items() if key in settings_of(section)]
         if homes and key not in known:

@@ -20,6 +20,8 @@ SECTIONS: dict[str, type] = {
     "structure": Structure,
     "mesh": Mesh,
 }
+PLAIN_KEYS = ("seed", "look")
+"""The keys that belong to no table."""
 _RIVALS = {"tiles": ("set", "codes", "corners"), "stages": ("radius", "sizes"), "cells": ("size", "ppi")}
 
 
@@ -97,14 +99,14 @@ def apply_changes(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, A
     """Set dotted keys in a recipe's dictionary, and return it."""
     for key, value in changes.items():
         section, *path = re.sub(r"\[(\d+)\]", r".\1", key.strip().lower()).split(".")
-        if key.strip().lower() == "seed":
-            table["seed"] = value
+        if section in PLAIN_KEYS and not path:
+            table[section] = value
             continue
         if section in SECTIONS and not path:
             raise RecipeError(f"{key} is a whole table; name one of its keys, after a dot", key)
         if section not in SECTIONS:
             dotted = [f"{name}.{leaf}" for name, kind in SECTIONS.items() for leaf in settings_of(kind)]
-            raise RecipeError(unknown_key(key, nearest(key, ["seed", *dotted])), key)
+            raise RecipeError(unknown_key(key, nearest(key, [*PLAIN_KEYS, *dotted])), key)
         for target in _tables_at(table, section, path, key, value is None):
             if len(path) == 2 and path[0] == "radius":
                 known_keys({path[1]: value}, settings_of(Distribution), "stages.radius.")

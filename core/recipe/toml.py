@@ -59,7 +59,7 @@ def format_value(value: Any) -> str:
 
 def format_toml(table: dict[str, Any]) -> str:
     """The recipe as TOML, without the keys that are at their defaults and have no effect."""
-    lines = [f"seed = {table['seed']}"]
+    lines = [f"{key} = {format_value(value)}" for key, value in table.items() if not isinstance(value, dict | list)]
     for name, section in SECTIONS.items():
         specs = settings_of(section)
         for values in table.get(name, []) if name == "stages" else [table[name]] if name in table else []:

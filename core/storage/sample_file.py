@@ -13,7 +13,6 @@ from ..meshing.layout import MeshLayout
 from ..model import DesignRecord, Products, Region, SampleRecord
 from ..parts import Part
 from ..parts.bores import Bore
-from ..pipeline.meshes import layout_of
 from ..recipe import Finishing, Grading, Preference, SampleOptions
 from ..runtime.errors import FileError, WangFoamError
 from ..runtime.notes import as_note
@@ -70,7 +69,7 @@ def layout_from_bytes(data: bytes) -> MeshLayout:
 
 
 def sample_to_bytes(sample: SampleRecord) -> bytes:
-    """The tiling itself, not its seed, and the meshes of a sample that changes its tiles."""
+    """The tiling itself, not its seed, and the meshes of a sample that changes its tiles, if they were made."""
     grading = sample.grading
     about = {
         "skin": sample.skin,
@@ -96,7 +95,8 @@ def sample_to_bytes(sample: SampleRecord) -> bytes:
         arrays["bores"] = np.array([[*bore.start, *bore.axis, bore.length, bore.radius] for bore in sample.bores])
     if grading and grading.kind == "field":
         arrays |= {"field_shares": grading.along.shares, "field_bounds": grading.along.bounds}
-    return _encoded(arrays if sample.is_plain else {**arrays, **_layout_arrays(layout_of(sample))})
+    layout = None if sample.is_plain else sample.made.layouts.get("all")
+    return _encoded({**arrays, **_layout_arrays(layout)} if layout else arrays)
 
 
 def sample_from_bytes(design: DesignRecord, data: bytes) -> SampleRecord:

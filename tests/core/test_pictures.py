@@ -98,3 +98,15 @@ def test_a_glb_holds_the_stl_in_metres_with_each_tile_once(sample, tmp_path):
     assert sum(entry["name"].startswith("Tile") for entry in document["meshes"]) == len(np.unique(sample.indices))
     for piece in trimesh.load(tmp_path / "a.glb", process=False).geometry.values():
         assert ((piece.vertex_normals[piece.faces] * piece.face_normals[:, None]).sum(axis=2) > 0).all()
+
+
+def test_a_glb_has_the_colour_and_the_metal_of_the_recipes_look(tmp_path):
+    coarse = {"tiles.set": "periodic3d", "tiles.resolution": 25, "structure.wall": 0.1}
+    recipe, found = wangfoam.preset("draft").changed(coarse), {}
+    for look in (None, "aluminium", "polyurethane"):
+        (tmp_path / "a.toml").write_text(recipe.changed({"look": look}).to_toml())
+        wangfoam.generate(wangfoam.load_recipe(tmp_path / "a.toml")).assemble().export(tmp_path / "a.glb")
+        material = next(iter(trimesh.load(tmp_path / "a.glb").geometry.values())).visual.material
+        found[look] = material.metallicFactor, int(np.ptp(material.baseColorFactor[:3]))
+    assert found[None][0] == found["polyurethane"][0] == 0 and found["polyurethane"][1] > 100
+    assert found["aluminium"][0] == 1 and found["aluminium"][1] < 12
