@@ -1,6 +1,6 @@
-"""Measurements of the cells: those of packing/tessellation.py, in a stretch of tiling.
+"""Measurements of the cells: those of the `Network` of a stretch of tiling.
 
-For equal spheres, and for every foam on the cells' graph, that tessellation is the foam itself. Unlike a
+For equal spheres, and for every foam on the cells' graph, that network is the foam itself. Unlike a
 count on the grid it misses no small face.
 """
 
@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..packing import Packed
-from ..packing.seeds import tiling_cells
+from ..cells import network_in
+from ..cells.tiled import TiledSource
 from ..runtime.errors import TilingError
 from ..tiles import assemble
 
@@ -42,11 +43,12 @@ def cell_statistics(packed: Packed) -> CellStatistics:
     except TilingError:
         tiling, box = np.zeros((1,) * dimension, int), [0 * extent + packed.cell_size, extent - packed.cell_size]
     box[1] = np.minimum(box[1], box[0] + (_MOST * packed.grid.volume / per_tile) ** (1 / dimension))
-    cells = tiling_cells(packed, tiling.reshape(*tiling.shape, *(1,) * (3 - dimension)), False, np.array(box))
+    source = TiledSource(packed, tiling.reshape(*tiling.shape, *(1,) * (3 - dimension)))
+    cells = network_in(source, np.array(box)[:, :dimension])
     # The shift keeps a lattice's points, which often lie on the box's sides, from being counted twice or never.
-    shifted = cells.centres + 1e-7
+    shifted = cells.seeds + 1e-7
     inner = cells.is_closed & ((shifted >= box[0][:dimension]) & (shifted < box[1][:dimension])).all(axis=1)
     of_inner = inner[cells.walls].sum(axis=1)  # a wall or an edge counts once for each inner cell that has it
     sides = np.repeat(cells.sides, of_inner) if dimension == 3 else cells.faces[inner]
-    edges = cells.nodes[cells.edges[np.repeat(cells.rims[:, 1], of_inner[cells.rims[:, 0]])]]
+    edges = cells.nodes[cells.struts[np.repeat(cells.ring_struts, of_inner[cells.ring_walls])]]
     return CellStatistics(cells.faces[inner], cells.volumes[inner], sides, edges)

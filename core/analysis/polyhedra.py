@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..packing import Packed
-from ..packing.seeds import tiling_cells
+from ..cells import network_in
+from ..cells.mirrored import MirroredSource
+from ..cells.tiled import TiledSource
 from ..runtime.lazy import library
 
 spatial = library("scipy.spatial")
@@ -43,10 +45,12 @@ class Cells:
     """The cells that reach into a tiling (indexed x, y, z): their `centres`, and their `polyhedra`."""
 
     def __init__(self, packed: Packed, tiling: np.ndarray) -> None:
-        cells, margin = tiling_cells(packed, tiling, mirrored=True), _MARGIN * packed.cell_size
-        centres, radii, size = cells.centres, cells.radii, (packed.grid.extent * tiling.shape)[: packed.grid.dimension]
+        margin, size = _MARGIN * packed.cell_size, (packed.grid.extent * tiling.shape)[: packed.grid.dimension]
+        box, ends = np.array([0 * size, size]), np.flatnonzero(~packed.tileset.repeats.repeat(2)).tolist()
+        cells = network_in(MirroredSource(TiledSource(packed, tiling), box, ends), box, margin=5)
+        centres, radii = cells.seeds, cells.radii
         # Each corner of each cell, as one number that sorts by the cell.
-        walls, edges = cells.walls[cells.rims[:, 0]], cells.edges[cells.rims[:, 1]]
+        walls, edges = cells.walls[cells.ring_walls], cells.struts[cells.ring_struts]
         owner, corner = np.divmod(np.unique(walls[:, :, None] * len(cells.nodes) + edges[:, None]), len(cells.nodes))
         starts = np.searchsorted(owner, np.arange(len(centres) + 1))
         is_wanted = cells.is_closed & ((centres > -margin) & (centres < size + margin)).all(axis=1)

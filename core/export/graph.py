@@ -1,11 +1,12 @@
-"""The cells' graph of a sample, in mm: the nodes and struts of packing/tessellation.py, cut by the sample's surface."""
+"""The cells' graph of a sample, in mm: the nodes and struts of its `Network`, cut by the sample's surface."""
 
 from typing import Any
 
 import numpy as np
 
 from ..model import SampleRecord
-from ..packing.seeds import tiling_cells
+from ..cells import network_in
+from ..cells.tiled import TiledSource
 from ..runtime import limits
 from ..runtime.errors import WangFoamError
 from ..runtime.lazy import library
@@ -72,15 +73,15 @@ def sample_graph(sample: SampleRecord) -> Any:
     count = tiling.size * float(packed.shares.sum())
     limits.require_memory(_BYTES_A_CELL * count, f"the graph of about {count:,.0f} cells", "use a smaller sample")
     in_voxels = packed.grid.voxels / packed.grid.extent
-    cells = tiling_cells(packed, tiling, False, placement.span / in_voxels)
+    cells = network_in(TiledSource(packed, tiling), (placement.span / in_voxels)[:, :dimension])
     nodes = np.full((len(cells.nodes), 3), placement.span[:, 2].mean())
     nodes[:, :dimension] = cells.nodes * in_voxels[:dimension]
 
-    ends = nodes[cells.edges]
+    ends = nodes[cells.struts]
     strut, shares = _pieces(sample, ends)
     is_cut = shares != [0, 1]
     points = ends[strut, :1] + shares[..., None] * (ends[strut, 1:] - ends[strut, :1])
-    names = np.where(is_cut, len(nodes) + np.arange(shares.size).reshape(-1, 2), cells.edges[strut])
+    names = np.where(is_cut, len(nodes) + np.arange(shares.size).reshape(-1, 2), cells.struts[strut])
     _, firsts, pairs = np.unique(names.ravel(), return_index=True, return_inverse=True)
     millimetres = (placement.origin + points * placement.spacing).clip(*sample.bounds)
     edge_mm = float(np.prod((in_voxels * placement.spacing)[:dimension]) ** (1 / dimension))
@@ -88,8 +89,8 @@ def sample_graph(sample: SampleRecord) -> Any:
     diameters = (diameter * factors + 2 * (structure.offset + structure.coating)) * edge_mm
     lengths = np.linalg.norm(millimetres[:, 1] - millimetres[:, 0], axis=1)
 
-    walls: list[list[str]] = [[] for _ in cells.edges]
-    for wall, edge in cells.rims.tolist():
+    walls: list[list[str]] = [[] for _ in cells.struts]
+    for wall, edge in zip(cells.ring_walls.tolist(), cells.ring_struts.tolist(), strict=True):
         walls[edge].append(str(wall))
     graph = networkx.Graph(unit="mm")
     places = zip(millimetres.reshape(-1, 3)[firsts].tolist(), is_cut.ravel()[firsts].tolist(), strict=True)

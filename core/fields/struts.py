@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..packing.tessellation import Tessellation
+from ..cells import Network
 from ..runtime.jit import inline, least, loop, most
 from ..shapes.batch import ONE, ZERO, f32
 from . import members
@@ -75,18 +75,18 @@ class Far(NamedTuple):
 NOTHING_FAR = Far(1e9, (0.0,) * 3, (0.0,) * 3)
 
 
-def _corners(cells: Tessellation, along: np.ndarray) -> np.ndarray:
+def _corners(cells: Network, along: np.ndarray) -> np.ndarray:
     """For each edge, the direction across it from which three corners point best along its three walls."""
     first = np.cross(along, np.eye(3)[abs(along).argmin(axis=1)])
     first /= np.linalg.norm(first, axis=1, keepdims=True)
-    second, (wall, edge) = np.cross(along, first), cells.rims.T
-    inward = cells.wall_middles[wall] - cells.nodes[cells.edges[edge, 0]]
+    second, wall, edge = np.cross(along, first), cells.ring_walls, cells.ring_struts
+    inward = cells.wall_middles[wall] - cells.nodes[cells.struts[edge, 0]]
     turn = 3 * np.arctan2((inward * second[edge]).sum(axis=1), (inward * first[edge]).sum(axis=1))
     angle = np.arctan2(*(np.bincount(edge, part(turn), len(along)) for part in (np.sin, np.cos)))[:, None] / 3
     return np.asarray(np.cos(angle) * first + np.sin(angle) * second)
 
 
-def struts_between(ends: np.ndarray, profile: Profile, cells: Tessellation | None = None) -> Struts:
+def struts_between(ends: np.ndarray, profile: Profile, cells: Network | None = None) -> Struts:
     """Struts between pairs of points in 3D. Unless they are round, they must be the edges of these `cells`."""
     half = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1, keepdims=True) / 2
     along = (ends[:, 1] - ends[:, 0]) / (2 * half)

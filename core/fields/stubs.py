@@ -8,7 +8,8 @@ strut's radius around the edges that stay. In 2D they are walls. An edge that en
 import numpy as np
 
 from ..packing import Packed
-from ..packing.tessellation import tessellate
+from ..cells import network_in
+from ..cells.tiled import TiledSource
 from ..parts.block import Block
 from ..parts.scan import Scan
 from ..runtime import limits
@@ -21,18 +22,6 @@ spatial = library("scipy.spatial")
 
 _POINTS_A_CELL = 24
 """How many points stand for a length of edge as long as one of the foam's cells is wide."""
-
-
-def _particles(packed: Packed, radii: np.ndarray, tiling: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The centre and the radius of each particle that a tile of the sample knows, in tile edges."""
-    dimension, rows = packed.grid.dimension, []
-    for position in np.ndindex(*tiling.shape[:dimension], *[1] * (3 - dimension)):
-        index, centres = packed.known_to(int(tiling[position]))
-        rows.append(np.column_stack([(centres + packed.grid.extent * position)[:, :dimension], radii[index]]))
-    found = np.vstack(rows)
-    pairs = spatial.cKDTree(found[:, :-1]).query_pairs(1e-7, output_type="ndarray")
-    found = np.delete(found, pairs[:, 1], axis=0)
-    return found[:, :-1], found[:, -1]
 
 
 def _without_loose_ends(edges: np.ndarray, kept: np.ndarray, is_held: np.ndarray) -> np.ndarray:
@@ -63,8 +52,9 @@ class Stubs:
         """How many voxels from a stub its solid can lie."""
         count = float(np.prod(tiling.shape[:dimension])) * float(packed.shares.sum())
         limits.require_memory(12_000 * count, f"trimming about {count:,.0f} cells", "use larger cells, or a net")
-        cells = tessellate(*_particles(packed, np.sqrt(weights), tiling))
-        nodes, edges = cells.nodes * (packed.grid.voxels / packed.grid.extent)[:dimension], cells.edges
+        source = TiledSource(packed, tiling if dimension == 3 else tiling[..., :1], radii=np.sqrt(weights))
+        cells = network_in(source, np.array([np.zeros(3), packed.grid.extent * tiling.shape])[:, :dimension])
+        nodes, edges = cells.nodes * (packed.grid.voxels / packed.grid.extent)[:dimension], cells.struts
         edge, points = self._points_along(nodes[edges], placement.span[:, :dimension])
         heights = np.linspace(placement.span[0, 2], placement.span[1, 2], 9)[1:-1]
         # A 2D design's wall is in the sample if it is at some height.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..packing.tessellation import Tessellation
+from ..cells import Network
 from ..runtime.jit import inline, least, loop, most
 from ..shapes.batch import HUGE, ONE, ZERO, f32
 from . import members
@@ -35,10 +35,10 @@ class Walls(NamedTuple):
     reach: float
 
 
-def walls_of(cells: Tessellation, openness: float, spacing: float) -> Walls:
+def walls_of(cells: Network, openness: float, spacing: float) -> Walls:
     """A window lies on the line between two cells' centres, as between two bubbles. In 2D it is a gap."""
-    wall, edge = cells.rims.T
-    centres, ends, middles = cells.centres[cells.walls], cells.nodes[cells.edges[edge]], cells.wall_middles
+    wall, edge = cells.ring_walls, cells.ring_struts
+    centres, ends, middles = cells.seeds[cells.walls], cells.nodes[cells.struts[edge]], cells.wall_middles
     if centres.shape[2] == 2:  # a wall is a strip between two upright edges
         centres, middles = np.pad(centres, [(0, 0), (0, 0), (0, 1)]), np.pad(middles, [(0, 0), (0, 1)])
         wall, ends = (

@@ -1,4 +1,4 @@
-"""Ways to place particles in a tile set. Each gives a `Packed`; packers.py is the socket for new ones."""
+"""Ways to place particles in a tile set. Each gives a `Packed`."""
 
 from .packed import Packed, PackingJob, PackingLog
 

@@ -102,17 +102,26 @@ class Packed:
             centre = np.vstack([centre, centre[high] - shift, centre[low] + shift])
         return index, centre
 
+    def in_tiles(self, indices: np.ndarray, first: np.ndarray | int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """The index and centre of each particle of a tiling (indexed x, y, z) whose lowest tile is at `first`."""
+        spots, groups = places(self.grid.dimension), self.particles.group
+        counts = np.bincount(groups, minlength=len(self.tileset.shares))
+        positions, tiles = np.indices(indices.shape).reshape(3, -1).T, indices.ravel()
+        # A shared particle is listed by the lowest tile that shows it.
+        position, place = np.nonzero((positions > 0) @ (spots == LOW).T == 0)
+        order = np.lexsort((place, tiles[position]))
+        position, place = position[order], place[order]
+        classes = self.tileset.classes[tiles[position], place]
+        sizes = counts[classes]
+        starts = (np.cumsum(counts) - counts)[classes] - (np.cumsum(sizes) - sizes)
+        index = np.argsort(groups, kind="stable")[np.repeat(starts, sizes) + np.arange(sizes.sum())]
+        corners = (positions[position] + first + (spots[place] == HIGH)) * self.grid.extent
+        return index, self.particles.centre[index] + np.repeat(corners, sizes, axis=0)
+
     def in_tiling(self, indices: np.ndarray) -> Particles:
-        """Each particle of a tiling (indexed x, y, z) once, with its centre in the tiling's coordinates."""
-        found_index, found_centre = [], []
-        for tile in np.unique(indices):
-            positions = np.argwhere(indices == tile)
-            for place, index, centre in self._shown(tile):
-                # A shared particle is listed by the lowest tile that shows it.
-                corners = positions[(positions[:, place == LOW] == 0).all(axis=1)] * self.grid.extent
-                found_index.append(np.tile(index, len(corners)))
-                found_centre.append((corners[:, None] + centre).reshape(-1, 3))
-        return self.particles.take(np.concatenate(found_index))._replace(centre=np.concatenate(found_centre))
+        """Each particle of a tiling once, with its centre in the tiling's coordinates."""
+        index, centres = self.in_tiles(indices)
+        return self.particles.take(index)._replace(centre=centres)
 
     @property
     def shares(self) -> np.ndarray:

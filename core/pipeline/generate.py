@@ -14,7 +14,7 @@ from ..meshing.rehearsal import REHEARSALS
 from ..meshing.tile_mesh import BUBBLE, VOID
 from ..model import DesignRecord, Findings
 from ..packing import Packed, PackingJob
-from ..packing.packers import pack
+from .packers import pack
 from ..recipe import Recipe, Structure, worked_out
 from ..recipe.automatic import cells_in_tile
 from ..recipe.values import Length

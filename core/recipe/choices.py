@@ -34,11 +34,11 @@ SHAPES = (
 """Their modules are in core/shapes."""
 
 PACKERS = (
-    Choice("stages", "Pack", "Place particles at random, in stages", "stages"),
-    Choice("packing", "From File", "Use a packing made by another program", "imported"),
-    Choice("cells", "Foam Cells", "Bubbles that fill space, like the cells of real foam", "bubbles"),
+    Choice("stages", "Pack", "Place particles at random, in stages", "packing.stages"),
+    Choice("packing", "From File", "Use a packing made by another program", "packing.imported"),
+    Choice("cells", "Foam Cells", "Bubbles that fill space, like the cells of real foam", "cells.bubbles"),
 )
-"""Each is named after the table of the recipe that asks for it. Their modules are in core/packing."""
+"""Each is named after the table of the recipe that asks for it. Their modules are named from core/."""
 
 KINDS = (
     Choice("particles", "Particles", "The particles themselves", "particles"),

@@ -15,7 +15,7 @@ from ..fields.shaping import Scale
 from ..fields.struts import NOTHING_FAR, Far, Profile, Struts, strut_distances, struts_between
 from ..fields.walls import REACH, Walls, wall_distances, walls_of
 from ..packing import Packed
-from ..packing.seeds import tile_cells
+from ..cells.tiled import spacing_of, tile_network
 from ..shapes.particles import ball_volume
 from .foam import Foam
 from .morphology import Middles
@@ -33,7 +33,7 @@ class SmoothFoam(Foam):
     @property
     def _spacing(self) -> float:
         """The edge of a cube with the mean cell's volume."""
-        return float(self.cell_size / 2 * ball_volume(self.dimension) ** (1 / self.dimension))
+        return spacing_of(self.cell_size, self.dimension)
 
     @functools.cached_property
     def _profile(self) -> Profile:
@@ -66,15 +66,15 @@ class SmoothFoam(Foam):
         return ({"wall": 1.0} if s.has_walls else {}) | ({"strut": self._profile.inner} if s.has_struts else {})
 
     def _members(self, packed: Packed, tile: int) -> tuple[Walls | None, Struts | None]:
-        s, cells = self.settings, tile_cells(packed, tile)
+        s, cells = self.settings, tile_network(packed, tile)
         walls = walls_of(cells, s.openness, self._spacing) if s.has_walls else None
         if not s.has_struts:
             return walls, None
         if self.dimension == 3:
-            return walls, struts_between(cells.nodes[cells.edges], self._profile, cells)
+            return walls, struts_between(cells.nodes[cells.struts], self._profile, cells)
         nodes = np.pad(cells.nodes, [(0, 0), (0, 1)])
-        upright = nodes[np.unique(cells.edges), None] + [[0, 0, -1], [0, 0, 1]]
-        return walls, struts_between(upright if s.has_walls else nodes[cells.edges], self._profile)
+        upright = nodes[np.unique(cells.struts), None] + [[0, 0, -1], [0, 0, 1]]
+        return walls, struts_between(upright if s.has_walls else nodes[cells.struts], self._profile)
 
     def sampler(self, packed: Packed) -> Sampler:
         members = functools.lru_cache(64)(functools.partial(self._members, packed))
@@ -139,13 +139,13 @@ class SmoothFoam(Foam):
         return self.thickest() / max(s.wall * s.has_walls, s.strut * s.has_struts)
 
     def middles(self, packed: Packed, lines: Sequence[np.ndarray], scale: float) -> dict[str, Middles]:
-        s, cells, found = self.settings, tile_cells(packed, 0), {}
+        s, cells, found = self.settings, tile_network(packed, 0), {}
         if s.has_walls:
             found["wall"] = cells.wall_middles[cells.sides >= np.median(cells.sides)]
         if s.has_struts:
             is_upright = self.dimension == 2 and s.has_walls
             found["strut"] = (
-                cells.nodes[np.unique(cells.edges)] if is_upright else cells.nodes[cells.edges].mean(axis=1)
+                cells.nodes[np.unique(cells.struts)] if is_upright else cells.nodes[cells.struts].mean(axis=1)
             )
         flat = [(0, 0), (0, 3 - self.dimension)]
         return {name: Middles(np.pad(points, flat), np.zeros(len(points))) for name, points in found.items()}

@@ -17,7 +17,7 @@ import wangfoam
 from making import centres, exported, particle_table, small
 from wangfoam.analysis.cells import cell_statistics
 from wangfoam.cli import main
-from wangfoam.packing.tessellation import tessellate
+from wangfoam.cells.tessellation import tessellate
 from wangfoam.recipe import from_toml
 
 

@@ -1,10 +1,10 @@
-"""The socket for packers. A new one is a module here, its table in the recipe, and a row of PACKERS."""
+"""The socket for packers. A new one is a module, its table in the recipe, and a row of PACKERS."""
 
 import importlib
 from typing import Protocol, cast
 
 from ..recipe.choices import PACKERS
-from .packed import Packed, PackingJob, PackingLog
+from ..packing import Packed, PackingJob, PackingLog
 
 
 class Packer(Protocol):
@@ -12,7 +12,7 @@ class Packer(Protocol):
         """Place the particles that the recipe asks for."""
 
 
-_MODULES = {packer.name: cast(Packer, importlib.import_module(f".{packer.module}", __package__)) for packer in PACKERS}
+_MODULES = {packer.name: cast(Packer, importlib.import_module(f"..{packer.module}", __package__)) for packer in PACKERS}
 
 
 def pack(job: PackingJob) -> tuple[Packed, PackingLog]:

@@ -13,9 +13,9 @@ from ..shapes import Particles, Shapes
 from ..shapes.particles import ball_volume
 from ..shapes.sphere import unit_sphere
 from ..tiles import Grid, TileSet, tile_set
-from .packed import Packed, PackingJob, PackingLog
+from ..packing import Packed, PackingJob, PackingLog
 from .relaxation import relaxed
-from .stage import check_count
+from ..packing.stage import check_count
 
 _SQUEEZE = 1.18  # the bubbles' volumes sum to this many times the space
 _SHRINK = {2: 0.8, 3: 0.81}  # the stored radii are so much smaller, so that as particles they just touch

@@ -1,0 +1,108 @@
+"""The record of a foam's cells."""
+
+import dataclasses
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+
+def sums(index: np.ndarray, rows: np.ndarray, count: int) -> np.ndarray:
+    """For each of `count` numbers, the sum of the rows that have it as their `index`."""
+    return np.column_stack([np.bincount(index, column, count) for column in rows.T])
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Convex cells, as plain arrays. Cell i belongs to seeds[i]. In 2D, points have two coordinates, and a wall is a strut.
+
+    Nodes, struts and walls are numbered by where they lie. So two networks that overlap list what they share in one
+    order and with the same bits, which lets blocks be meshed apart.
+    """
+
+    seeds: np.ndarray
+    radii: np.ndarray
+    """Those of the seeds' balls, before the `stretch`."""
+    nodes: np.ndarray
+    struts: np.ndarray
+    """The two nodes of each, the lower first. The walls that have a strut in their rings name its cells."""
+    walls: np.ndarray
+    """The two cells on either side of each, the lower first."""
+    starts: np.ndarray
+    """Where each wall's ring starts in the next two arrays, and where the last one ends."""
+    ring_nodes: np.ndarray
+    """Anticlockwise as seen from a wall's second cell."""
+    ring_struts: np.ndarray
+    """The strut from each of those nodes to the next."""
+    is_closed: np.ndarray
+    """For each cell, whether others surround it. The rest run far out."""
+    stretch: np.ndarray
+    """What each coordinate was multiplied by, once the cells had been found."""
+
+    def placed(self, stretch: np.ndarray, origin: np.ndarray) -> "Network":
+        """The same cells, stretched along the axes and then moved."""
+        seeds, nodes = self.seeds * stretch + origin, self.nodes * stretch + origin
+        return dataclasses.replace(self, seeds=seeds, nodes=nodes, stretch=self.stretch * stretch)
+
+    @functools.cached_property
+    def sides(self) -> np.ndarray:
+        """How many struts each wall has."""
+        return np.diff(self.starts)
+
+    @functools.cached_property
+    def ring_walls(self) -> np.ndarray:
+        """The wall of each entry of the rings."""
+        return np.repeat(np.arange(len(self.walls)), self.sides)
+
+    @functools.cached_property
+    def faces(self) -> np.ndarray:
+        """How many walls each cell has."""
+        return np.bincount(self.walls.ravel(), minlength=len(self.seeds))
+
+    @functools.cached_property
+    def strut_lengths(self) -> np.ndarray:
+        return np.asarray(np.linalg.norm(self.nodes[self.struts[:, 1]] - self.nodes[self.struts[:, 0]], axis=1))
+
+    @functools.cached_property
+    def wall_middles(self) -> np.ndarray:
+        """The mean of each wall's corners."""
+        middles = self.nodes[self.struts[self.ring_struts]].mean(axis=1)
+        return np.asarray(sums(self.ring_walls, middles, len(self.walls)) / self.sides[:, None])
+
+    @functools.cached_property
+    def planes(self) -> tuple[np.ndarray, np.ndarray]:
+        """For each wall, where the line between its seeds meets its plane, and its unit normal to the second cell."""
+        first, second = self.seeds.take(self.walls[:, 0], axis=0), self.seeds.take(self.walls[:, 1], axis=0)
+        way, squares = second - first, self.radii[self.walls] ** 2
+        normals = way / self.stretch**2
+        share = 0.5 + (squares[:, 0] - squares[:, 1]) / (2 * np.einsum("ij,ij->i", way, normals))
+        return first + share[:, None] * way, normals / np.sqrt(np.einsum("ij,ij->i", normals, normals))[:, None]
+
+    @functools.cached_property
+    def volumes(self) -> np.ndarray:
+        """Each closed cell's volume: that of the pyramids from its seed to its walls."""
+        dimension, areas = self.seeds.shape[1], self.strut_lengths[self.ring_struts]
+        if dimension == 3:
+            ends = self.nodes[self.struts[self.ring_struts]] - self.wall_middles[self.ring_walls, None]
+            triangles = np.linalg.norm(np.cross(ends[:, 0], ends[:, 1]), axis=1) / 2
+            areas = np.bincount(self.ring_walls, triangles, len(self.walls))
+        feet, normals = self.planes
+        heights = ((feet[:, None] - self.seeds[self.walls]) * normals[:, None]).sum(axis=2) * [1, -1]
+        return np.bincount(self.walls.ravel(), (areas[:, None] * heights).ravel() / dimension, len(self.seeds))
+
+    @functools.cached_property
+    def cell_walls(self) -> tuple[np.ndarray, np.ndarray]:
+        """Where each cell's walls start in the second array, which has twice a wall's number plus the cell's side."""
+        return np.r_[0, np.cumsum(self.faces)], np.argsort(self.walls.ravel(), kind="stable")
+
+    @functools.cached_property
+    def cell_bounds(self) -> np.ndarray:
+        """The two corners of the box around each cell. Those of a cell with no wall are infinite, and in wrong order."""
+        (starts, sides), bounds = self.cell_walls, np.empty((len(self.seeds), 2, self.seeds.shape[1]))
+        corners, has_walls = self.nodes.take(self.ring_nodes, axis=0), self.faces > 0
+        for end, (extreme, nothing) in enumerate(((np.minimum, np.inf), (np.maximum, -np.inf))):
+            bounds[:, end] = nothing
+            if len(sides):
+                of_walls = extreme.reduceat(corners, self.starts[:-1]).take(sides // 2, axis=0)
+                bounds[has_walls, end] = extreme.reduceat(of_walls, starts[:-1][has_walls])
+        return bounds
