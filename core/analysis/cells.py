@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..packing import Packed
 from ..cells import network_in
 from ..cells.tiled import TiledSource
+from ..packing import Packed
 from ..runtime.errors import TilingError
 from ..tiles import assemble
 

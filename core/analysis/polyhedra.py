@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..packing import Packed
 from ..cells import network_in
 from ..cells.mirrored import MirroredSource
 from ..cells.tiled import TiledSource
+from ..packing import Packed
 from ..runtime.lazy import library
 
 spatial = library("scipy.spatial")

@@ -8,14 +8,14 @@ from statistics import NormalDist
 
 import numpy as np
 
+from ..packing import Packed, PackingJob, PackingLog
+from ..packing.stage import check_count
 from ..recipe.automatic import cells_in_tile
 from ..shapes import Particles, Shapes
 from ..shapes.particles import ball_volume
 from ..shapes.sphere import unit_sphere
 from ..tiles import Grid, TileSet, tile_set
-from ..packing import Packed, PackingJob, PackingLog
 from .relaxation import relaxed
-from ..packing.stage import check_count
 
 _SQUEEZE = 1.18  # the bubbles' volumes sum to this many times the space
 _SHRINK = {2: 0.8, 3: 0.81}  # the stored radii are so much smaller, so that as particles they just touch

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..model import SampleRecord
 from ..cells import network_in
 from ..cells.tiled import TiledSource
+from ..model import SampleRecord
 from ..runtime import limits
 from ..runtime.errors import WangFoamError
 from ..runtime.lazy import library

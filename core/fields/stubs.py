@@ -7,9 +7,9 @@ strut's radius around the edges that stay. In 2D they are walls. An edge that en
 
 import numpy as np
 
-from ..packing import Packed
 from ..cells import network_in
 from ..cells.tiled import TiledSource
+from ..packing import Packed
 from ..parts.block import Block
 from ..parts.scan import Scan
 from ..runtime import limits

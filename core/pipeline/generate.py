@@ -14,7 +14,6 @@ from ..meshing.rehearsal import REHEARSALS
 from ..meshing.tile_mesh import BUBBLE, VOID
 from ..model import DesignRecord, Findings
 from ..packing import Packed, PackingJob
-from .packers import pack
 from ..recipe import Recipe, Structure, worked_out
 from ..recipe.automatic import cells_in_tile
 from ..recipe.values import Length
@@ -28,6 +27,7 @@ from ..structures.tile_fields import TileFields
 from ..tiles import Grid
 from .fraction import Solver, coarse_grid_notes, probe, solve_fraction
 from .meshes import BYTES_A_SAMPLE, tile_meshes
+from .packers import pack
 
 Meshing = bool | Literal["all"]
 """Which tiles to mesh at once: none, those of a small set, or those of any set."""

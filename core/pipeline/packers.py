@@ -3,8 +3,8 @@
 import importlib
 from typing import Protocol, cast
 
-from ..recipe.choices import PACKERS
 from ..packing import Packed, PackingJob, PackingLog
+from ..recipe.choices import PACKERS
 
 
 class Packer(Protocol):

@@ -10,12 +10,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..cells.tiled import spacing_of, tile_network
 from ..fields.sealed import BAND, Sampler, SparseSampler
 from ..fields.shaping import Scale
 from ..fields.struts import NOTHING_FAR, Far, Profile, Struts, strut_distances, struts_between
 from ..fields.walls import REACH, Walls, wall_distances, walls_of
 from ..packing import Packed
-from ..cells.tiled import spacing_of, tile_network
 from ..shapes.particles import ball_volume
 from .foam import Foam
 from .morphology import Middles

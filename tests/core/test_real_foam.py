@@ -16,8 +16,8 @@ import checks
 import wangfoam
 from making import centres, exported, particle_table, small
 from wangfoam.analysis.cells import cell_statistics
-from wangfoam.cli import main
 from wangfoam.cells.tessellation import tessellate
+from wangfoam.cli import main
 from wangfoam.recipe import from_toml
 
 
