@@ -14,7 +14,7 @@ def sums(index: np.ndarray, rows: np.ndarray, count: int) -> np.ndarray:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Convex cells, as plain arrays. Cell i belongs to seeds[i]. In 2D, points have two coordinates, and a wall is a strut.
+    """Convex cells, as plain arrays. Cell i has seeds[i]. In 2D, points have two coordinates and a wall is a strut.
 
     Nodes, struts and walls are numbered by where they lie. So two networks that overlap list what they share in one
     order and with the same bits, which lets blocks be meshed apart.
@@ -97,7 +97,7 @@ class Network:
 
     @functools.cached_property
     def cell_bounds(self) -> np.ndarray:
-        """The two corners of the box around each cell. Those of a cell with no wall are infinite, and in wrong order."""
+        """The two corners of the box around each cell. A cell with no wall has them infinite and swapped."""
         (starts, sides), bounds = self.cell_walls, np.empty((len(self.seeds), 2, self.seeds.shape[1]))
         corners, has_walls = self.nodes.take(self.ring_nodes, axis=0), self.faces > 0
         for end, (extreme, nothing) in enumerate(((np.minimum, np.inf), (np.maximum, -np.inf))):

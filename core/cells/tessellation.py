@@ -21,7 +21,7 @@ _GUARDS = {2: [[2, 0], [-1, 2], [-1, -2]], 3: [[1, 1, 1], [1, -1, -1], [-1, -1, 
 
 
 def _triangles(points: np.ndarray, weights: np.ndarray, count: int) -> tuple[np.ndarray, ...]:
-    """In 2D: the triangles, the two seeds of each wall, and its two triangles. They are the lifted balls' lower hull."""
+    """In 2D: the triangles, the two seeds of each wall, and its two triangles, from the lifted balls' lower hull."""
     heights = (points**2).sum(axis=1) - weights + 1e-9 * np.random.default_rng(0).random(len(points))
     size = abs(points).max()
     lifted = np.vstack([np.column_stack([points, heights / size]), [0, 0, 2 * heights.max() / size]])
@@ -38,7 +38,9 @@ def _centres(points: np.ndarray, weights: np.ndarray, corners: np.ndarray) -> np
     """The point of each simplex at which its corners' cells meet."""
     first = points.T.take(corners[:, 0], axis=1)
     edges = [points.T.take(corner, axis=1) - first for corner in corners.T[1:]]
-    lifts = [(e * e).sum(axis=0) - weights[c] + weights[corners[:, 0]] for e, c in zip(edges, corners.T[1:], strict=True)]
+    lifts = [
+        (e * e).sum(axis=0) - weights[c] + weights[corners[:, 0]] for e, c in zip(edges, corners.T[1:], strict=True)
+    ]
     if len(edges) == 2:
         duals = [edges[1][::-1] * [[1], [-1]], edges[0][::-1] * [[-1], [1]]]
     else:
@@ -110,4 +112,6 @@ def tessellate(seeds: np.ndarray, radii: np.ndarray) -> Network:
     is_closed = np.bincount(walls.ravel(), minlength=len(points)) > 0
     is_closed[corners[corners.max(axis=1) >= count]] = False
     struts = np.column_stack([keys >> 32, keys & 2**32 - 1])
-    return Network(seeds, radii, nodes, struts, walls, starts, rings, ring_struts, is_closed[:count], np.ones(dimension))
+    return Network(
+        seeds, radii, nodes, struts, walls, starts, rings, ring_struts, is_closed[:count], np.ones(dimension)
+    )

@@ -44,14 +44,17 @@ def tile_network(packed: Packed, tile: int) -> Network:
 
 def _continued(codes: np.ndarray, tiling: np.ndarray, border: np.ndarray) -> np.ndarray:
     """A tiling with so many more tiles on both ends of each axis, each matching as many neighbours as any can."""
-    for axis, side in ((axis, side) for axis in range(3) for side in (0, 1) for _ in range(border[axis])):
+    for axis, side in (divmod(number, 2) for number in range(6) for _ in range(border[number // 2])):
         outer = np.moveaxis(tiling, axis, 0)[-side]
         layer, others = np.empty_like(outer), [other for other in range(3) if other != axis]
         for diagonal in range(sum(outer.shape) - 1):  # its tiles do not touch, so they are chosen at once
             rows = np.arange(max(diagonal - outer.shape[1] + 1, 0), min(diagonal + 1, len(outer)))
             columns = diagonal - rows
             matches = 3 * (codes[:, 2 * axis + 1 - side] == codes[outer[rows, columns], 2 * axis + side, None])
-            for other, at, before in ((others[0], rows, (rows - 1, columns)), (others[1], columns, (rows, columns - 1))):
+            for other, at, before in (
+                (others[0], rows, (rows - 1, columns)),
+                (others[1], columns, (rows, columns - 1)),
+            ):
                 if at.any():
                     wanted = codes[np.where(at > 0, layer[before], 0), 2 * other + 1, None]
                     matches += (codes[:, 2 * other] == wanted) & (at > 0)[:, None]
@@ -77,7 +80,9 @@ class TiledSource:
     @property
     def spacing(self) -> float:
         """A lone tile may hold any packing, with gaps far wider than its mean cell."""
-        return spacing_of(self.packed.cell_size, self.packed.grid.dimension) * (2 if len(self.packed.tileset) == 1 else 1)
+        return spacing_of(self.packed.cell_size, self.packed.grid.dimension) * (
+            2 if len(self.packed.tileset) == 1 else 1
+        )
 
     @functools.cached_property
     def _whole(self) -> tuple[np.ndarray, np.ndarray]:

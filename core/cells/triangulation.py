@@ -29,7 +29,7 @@ class _Work(NamedTuple):
     """For each face of the hole: its three balls, and what is across it."""
     heads: np.ndarray
     links: np.ndarray
-    """From heads[ball], a chain of the border's edges that leave it: the far ball, the new face there, the next link."""
+    """From heads[ball], a chain of the border's edges that leave it: the far ball, the new face, the next link."""
 
 
 @inline
@@ -155,7 +155,9 @@ def tetrahedra(points: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.
 
 
 @loop
-def _circle(corners: np.ndarray, across: np.ndarray, count: int, seen: np.ndarray, walls: np.ndarray, rings: np.ndarray) -> int:
+def _circle(
+    corners: np.ndarray, across: np.ndarray, count: int, seen: np.ndarray, walls: np.ndarray, rings: np.ndarray
+) -> int:
     found, end = 0, 0
     for first in range(len(corners)):
         for pair in range(16):
@@ -178,7 +180,7 @@ def _circle(corners: np.ndarray, across: np.ndarray, count: int, seen: np.ndarra
 
 
 def rings_around(corners: np.ndarray, across: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The edges between the first `count` balls, where each one's ring starts, and the rings of tetrahedra around them."""
+    """The edges between the first `count` balls, where each one's ring starts, and the rings of their tetrahedra."""
     walls, rings = np.empty((2 * len(corners), 3), np.int32), np.empty(6 * len(corners), np.int32)
     walls = walls[: _circle(corners, across, count, np.zeros(len(corners), np.int32), walls, rings)].astype(np.int64)
     starts = np.r_[0, walls[:, 2]]
