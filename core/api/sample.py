@@ -10,7 +10,7 @@ from ..export.graph import sample_graph
 from ..export.writing import export, thumbnail
 from ..formats.streams import Picture
 from ..model import SampleRecord
-from ..pipeline.voxels import Voxeliser, whole_voxels
+from ..pipeline.voxels import voxels_of
 from ..report.notes import sample_notes
 from ..report.printing import print_report
 from ..report.statistics import statistics
@@ -62,6 +62,7 @@ class Sample(Generic[Maker]):
         section: tuple[str, float] | None = None,
         dpi: float | None = None,
         scale_bar: bool = False,
+        voxel: float | None = None,
         progress: Progress = silent,
     ) -> None:
         """Write the sample to a file, in mm. An existing file changes only once the new one is whole.
@@ -82,6 +83,8 @@ class Sample(Generic[Maker]):
             By default it has one pixel a voxel.
         scale_bar : bool
             Add a scale bar under a .png or an .svg.
+        voxel : float, optional
+            As in `voxels`, for a file of voxels or a picture.
         progress : callable, optional
             Called with the name of a step and the share of it that is done, from 0 to 1.
 
@@ -94,7 +97,8 @@ class Sample(Generic[Maker]):
         WangFoamError
             If the sample holds no solid, or an argument does not suit it.
         """
-        export(self.record, path, ExportOptions(material, keep_crumbs, section, progress, Picture(dpi, scale_bar)))
+        options = ExportOptions(material, keep_crumbs, section, progress, Picture(dpi, scale_bar), voxel=voxel)
+        export(self.record, path, options)
 
     def estimate(self, ending: str = ".stl") -> tuple[int, int]:
         """About how large an export would be.
@@ -117,13 +121,15 @@ class Sample(Generic[Maker]):
         """
         return estimate(self.record, ending)
 
-    def voxels(self, *, keep_crumbs: bool = False) -> np.ndarray:
-        """The sample as voxels, ``resolution - 1`` to a tile's edge. Each is what lies at its centre.
+    def voxels(self, *, keep_crumbs: bool = False, voxel: float | None = None) -> np.ndarray:
+        """The sample as voxels. Each is what lies at its centre.
 
         Parameters
         ----------
         keep_crumbs : bool
-            As in `export`. It is also quicker, since crumbs are found on the meshes.
+            As in `export`. It is also quicker.
+        voxel : float, optional
+            Their edge in mm, rounded so that they fill the sample. By default, ``resolution - 1`` span a tile.
 
         Returns
         -------
@@ -135,7 +141,7 @@ class Sample(Generic[Maker]):
         LimitError
             If they do not fit in the free memory.
         """
-        return whole_voxels(Voxeliser(self.record, "all", keep_crumbs))
+        return voxels_of(self.record, "all", keep_crumbs, voxel).whole()
 
     def graph(self) -> "networkx.Graph":
         """The nodes and struts of the foam's cells, joined across the seams and cut by the sample's surface.

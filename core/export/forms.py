@@ -13,7 +13,8 @@ from ..meshing.solid import Solid
 from ..model import SampleRecord
 from ..pipeline.exact_cut import one_mesh
 from ..pipeline.solids import exported_solid
-from ..pipeline.voxels import Voxeliser, section_of, voxel_stream
+from ..pipeline.voxel_grid import FieldVoxels
+from ..pipeline.voxels import TileVoxels, voxels_of
 from ..recipe.looks import Surface
 from ..runtime import limits
 from ..runtime.work import Progress, silent
@@ -35,6 +36,7 @@ class ExportOptions:
     picture: Picture = Picture()
     surface: Surface | None = None
     """The material of a .glb, in place of the recipe's look."""
+    voxel: float | None = None
 
 
 def _counted(
@@ -66,8 +68,8 @@ def solid_for(sample: SampleRecord, options: ExportOptions) -> ClosedSolid:
     return exported_solid(sample, options.material, options.keep_crumbs, options.progress)
 
 
-def _voxeliser(sample: SampleRecord, options: ExportOptions) -> Voxeliser:
-    return Voxeliser(sample, options.material, options.keep_crumbs, options.progress)
+def _voxels(sample: SampleRecord, options: ExportOptions) -> TileVoxels | FieldVoxels:
+    return voxels_of(sample, options.material, options.keep_crumbs, options.voxel, options.progress)
 
 
 def _triangles(sample: SampleRecord, options: ExportOptions) -> Triangles:
@@ -96,8 +98,8 @@ FORMS: dict[str, Callable[[SampleRecord, ExportOptions], Any]] = {
     "triangles": _triangles,
     "mesh": _mesh,
     "shared meshes": _shared_meshes,
-    "voxels": lambda sample, options: voxel_stream(_voxeliser(sample, options)),
-    "section": lambda sample, options: section_of(_voxeliser(sample, options), options.section),
+    "voxels": lambda sample, options: _voxels(sample, options).stream(),
+    "section": lambda sample, options: _voxels(sample, options).section(options.section),
     "particles": lambda sample, _: particle_table(sample),
     "graph": lambda sample, _: sample_graph(sample),
     "tiling": _tiling,

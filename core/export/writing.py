@@ -33,10 +33,12 @@ def prepare(sample: SampleRecord, path: PathLike, options: ExportOptions) -> tup
             raise WangFoamError("dpi is only for a .png; leave it out")
     if options.picture.scale_bar and writer_for(path).form != "section":
         raise WangFoamError("a scale bar is only for a .png or .svg; leave it out")
+    if options.voxel is not None and writer_for(path).form not in ("voxels", "section"):
+        raise WangFoamError("a voxel size is only for .npy, .tif, .vti, .png and .svg; leave it out")
     if writer_for(path).is_solid:
         check_precision(sample.placement)
     with announce_compilation(options.progress):
-        triangles, size = estimate(sample, path, options.progress)
+        triangles, size = estimate(sample, path, options.progress, options.voxel)
     remedy = "use fewer tiles" + (", or a larger mesh error" if triangles else "")
     if triangles > limits.TRIANGLES:
         raise LimitError(

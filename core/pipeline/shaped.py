@@ -17,6 +17,8 @@ class Points(NamedTuple):
     """In voxels from the tile's corner."""
     resample: Callable[[np.ndarray], np.ndarray]
     """Takes a smooth quantity on the grid to these points."""
+    depths: Callable[[Position], Depths] | None = None
+    """`Shaping.depths`, if the caller keeps those."""
 
 
 def fields_at(
@@ -33,7 +35,7 @@ def fields_at(
     def sampled(sealed: Sealed) -> np.ndarray:
         return sealed.values_at(tile, lines) if points else sealed.values(tile, window)
 
-    scale, depths = shaping.scale(position), shaping.depths(position)
+    scale, depths = shaping.scale(position), (points and points.depths or shaping.depths)(position)
     values = sampled(source.sealed) if points else source.values(tile, materials, scale, window)
     if points:
         scale = points.resample(scale) if isinstance(scale, np.ndarray) else scale

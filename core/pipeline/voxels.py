@@ -14,10 +14,11 @@ from ..meshing.mesher import regions_of
 from ..meshing.tile_mesh import SOLID
 from ..model import DesignRecord, SampleRecord
 from ..runtime import limits
-from ..runtime.errors import WangFoamError
 from ..runtime.work import Progress, in_parallel, silent
 from .meshes import joined
+from .sample_field import TilesField, field_of
 from .shaped import Points, fields_at
+from .voxel_grid import FieldVoxels, VoxelGrid, layer_of
 from .voxel_level import tie_breaks, voxel_level
 
 _CACHE_BYTES = 2**28
@@ -59,7 +60,7 @@ class _Variant(NamedTuple):
     """The regions of its mesh that are dropped."""
 
 
-class Voxeliser:
+class TileVoxels:
     """One material of a sample. Finding a foam's crumbs takes its meshes, which `keep_crumbs` saves."""
 
     def __init__(
@@ -156,46 +157,51 @@ class Voxeliser:
 
         return map(layer, range(count))
 
+    def stream(self) -> Voxels:
+        placement = self.sample.placement
+        return Voxels(self.shape[: self.sample.dimension], placement.spacing, placement.corner, self.layers())
 
-def voxel_stream(source: Voxeliser) -> Voxels:
-    placement = source.sample.placement
-    return Voxels(source.shape[: source.sample.dimension], placement.spacing, placement.corner, source.layers())
+    def whole(self) -> np.ndarray:
+        limits.require_memory(2 * np.prod(self.shape, dtype=float), "holding these voxels", "export them to a file")
+        return np.concatenate(list(self.layers()), axis=2).reshape(self.shape[: self.sample.dimension])
+
+    def section(self, plane: tuple[str, float] | None) -> Section:
+        """The middle of the layer of voxels that holds the plane."""
+        placement = self.sample.placement
+        axis, row = layer_of(VoxelGrid.of(self.sample), plane)
+        limits.require_memory(40 * np.delete(self.shape, axis).prod(dtype=float), "this picture", "use fewer tiles")
+        layer = min(
+            (row + int(placement.span[0, axis])) // int(placement.voxels[axis]), self.sample.tiling.shape[axis] - 1
+        )
+        voxels = np.empty(np.delete(self.shape, axis), np.uint8)
+        voxels = np.delete(np.ptp(placement.span, axis=0), axis)
+        planes = [np.empty(voxels.astype(np.int64) + 1, np.float32) for _ in self.materials]
+
+        def paste(item: tuple[_Variant, list[Position]]) -> None:
+            variant, positions = item
+            own = row - self.slices(positions[0])[axis].start
+            cut = self.voxels(variant, (axis, own)).squeeze(axis)
+            cuts = [
+                field.take([own, own + 1], axis, mode="clip").mean(axis) for field in self.corner_fields(variant)[0]
+            ]
+            for position in positions:
+                u, v = (span for other, span in enumerate(self.slices(position)) if other != axis)
+                voxels[u, v] = cut
+                for whole, field in zip(planes, cuts, strict=True):
+                    whole[u.start : u.start + len(field), v.start : v.start + field.shape[1]] = field
+
+        in_parallel(paste, self.by_variant(axis, layer).items())
+        return Section(planes, voxels, np.delete(placement.size, axis))
 
 
-def whole_voxels(source: Voxeliser) -> np.ndarray:
-    limits.require_memory(2 * np.prod(source.shape, dtype=float), "holding these voxels", "export them to a file")
-    return np.concatenate(list(source.layers()), axis=2).reshape(source.shape[: source.sample.dimension])
-
-
-def section_of(source: Voxeliser, plane: tuple[str, float] | None) -> Section:
-    """The middle of the layer of voxels that holds the plane."""
-    placement = source.sample.placement
-    name, at = plane or ("z", placement.corner[2] + placement.size[2] / 2)
-    if (name := str(name).lower()) not in ("x", "y", "z"):
-        raise WangFoamError(f"a section's axis is x, y or z, not {name!r}")
-    axis = "xyz".index(name)
-    low, high = placement.corner[axis], placement.corner[axis] + placement.size[axis]
-    if not low <= at <= high:
-        raise WangFoamError(f"{name} = {at:g} mm misses the sample; give a section from {low:g} to {high:g} mm")
-    limits.require_memory(40 * np.delete(source.shape, axis).prod(dtype=float), "this picture", "use fewer tiles")
-    row = min(int((at - low) / placement.spacing[axis] + 1e-9), source.shape[axis] - 1)
-    layer = min(
-        (row + int(placement.span[0, axis])) // int(placement.voxels[axis]), source.sample.tiling.shape[axis] - 1
-    )
-    voxels = np.empty(np.delete(source.shape, axis), np.uint8)
-    voxels = np.delete(np.ptp(placement.span, axis=0), axis)
-    planes = [np.empty(voxels.astype(np.int64) + 1, np.float32) for _ in source.materials]
-
-    def paste(item: tuple[_Variant, list[Position]]) -> None:
-        variant, positions = item
-        own = row - source.slices(positions[0])[axis].start
-        cut = source.voxels(variant, (axis, own)).squeeze(axis)
-        cuts = [field.take([own, own + 1], axis, mode="clip").mean(axis) for field in source.corner_fields(variant)[0]]
-        for position in positions:
-            u, v = (span for other, span in enumerate(source.slices(position)) if other != axis)
-            voxels[u, v] = cut
-            for whole, field in zip(planes, cuts, strict=True):
-                whole[u.start : u.start + len(field), v.start : v.start + field.shape[1]] = field
-
-    in_parallel(paste, source.by_variant(axis, layer).items())
-    return Section(planes, voxels, np.delete(placement.size, axis))
+def voxels_of(
+    sample: SampleRecord,
+    material: str = "all",
+    keep_crumbs: bool = False,
+    voxel: float | None = None,
+    progress: Progress = silent,
+) -> TileVoxels | FieldVoxels:
+    """A sample's voxels, of this size in mm. On the tiles' own grid, a tile that repeats is computed only once."""
+    if voxel is None and isinstance(field_of(sample), TilesField):
+        return TileVoxels(sample, material, keep_crumbs, progress)
+    return FieldVoxels(sample, VoxelGrid.of(sample, voxel), material, keep_crumbs, progress)
