@@ -1,0 +1,135 @@
+"""Pores and throats, measured with balls.
+
+A pore's diameter is that of the largest ball in it. A throat's is that of the largest ball which can pass from one pore
+to its neighbour. Two hollows are one pore if a ball that is nearly as large as the smaller can pass between them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..runtime import limits
+from ..runtime.lazy import library
+from .basins import Basins, basins_of, highest_of_each
+from .body import Body
+from .distance import distances
+from .joining import Joined, Links, join
+from .pieces import pieces_of
+
+ndimage = library("scipy.ndimage")
+
+BYTES_A_VOXEL = 40
+_NARROWING = 0.05
+"""A throat is narrower than its pores by at least this share of their radius, and by this much of a voxel besides."""
+_ROUGHNESS = 0.4
+_SMALLEST = 1.5
+"""A ball of a lesser radius, in voxels, is the voxels' own roughness."""
+_WITHIN = 0.7
+"""So much of its radius must lie between a ball's centre and the body's surface. Otherwise the surface cuts it."""
+
+
+@dataclass(frozen=True, eq=False)
+class PoreSpace:
+    """Lengths are in mm. Pores and throats that the body's surface cuts are left out, unless all are cut."""
+
+    pores: np.ndarray
+    """The diameter of each pore."""
+    volumes: np.ndarray
+    throats: np.ndarray
+    neighbours: np.ndarray
+    """How many throats each pore has."""
+    passing: np.ndarray
+    """The diameter of the largest ball that passes through the body along each axis."""
+    open_share: float
+    """The share of the pores' volume that is connected to the outside."""
+    are_cut: bool
+    """Whether every pore is cut."""
+
+
+def _passing(body: Body, basins: Basins, heights: np.ndarray) -> np.ndarray:
+    if body.periodic:
+        return np.asarray(join(basins.links, basins.peaks).spans.max(axis=0))
+    found, outside = [], len(basins.peaks)
+    for axis in range(3):  # one more basin joins the two ends, as if the body went on
+        parts = [basins.links]
+        for high, voxels in enumerate(body.ends(axis)):
+            voxels = voxels[highest_of_each(basins.labels.take(voxels), heights.take(voxels))]
+            voxels = voxels[basins.labels.take(voxels) > 0]
+            pairs = np.column_stack([basins.labels.take(voxels), np.full(len(voxels), outside)])
+            parts.append(Links(pairs, np.tile(high * np.eye(3)[axis], (len(voxels), 1)), heights.take(voxels)))
+        links = Links(*map(np.concatenate, zip(*parts, strict=True)))
+        found.append(join(links, np.r_[basins.peaks, 0]).spans[:, axis].max())
+    return np.array(found)
+
+
+def _throats(basins: Basins, pores: Joined) -> np.ndarray:
+    """The highest link between each two pores. In a periodic box, a pore's copies count as other pores."""
+    (pairs, shifts, heights), count = basins.links, len(basins.peaks)
+    ends, gaps = pores.roots[pairs], pores.offsets[pairs[:, 0]] + shifts - pores.offsets[pairs[:, 1]]
+    way = gaps.clip(-4, 4) @ [1, 9, 81]
+    way = np.where(ends[:, 0] == ends[:, 1], abs(way), np.where(ends[:, 0] < ends[:, 1], way, -way))
+    between = np.flatnonzero((ends[:, 0] != ends[:, 1]) | (way != 0))
+    keys = (ends.min(axis=1) * count + ends.max(axis=1)) * 729 + way
+    return np.asarray(between[highest_of_each(keys[between], heights[between])])
+
+
+def _open_share(body: Body, is_void: np.ndarray) -> float:
+    pieces = pieces_of(body, is_void, by_corners=False)
+    is_open = pieces.spans.any(axis=1)
+    for voxels in () if body.periodic else (end for axis in range(3) for end in body.shaped().ends(axis)):
+        is_open[pieces.labels.take(voxels)] = True
+    is_open[0] = False
+    return float(np.count_nonzero(is_open[pieces.labels]) / np.count_nonzero(is_void))
+
+
+def pore_space(body: Body) -> PoreSpace:
+    """Of a body that has both solid and void."""
+    remedy = "use larger voxels or a smaller sample"
+    limits.require_memory(BYTES_A_VOXEL * body.solid.size, f"finding the pores of {body.solid.size:,} voxels", remedy)
+    if body.solid.size >= 2**31:
+        raise limits.LimitError(f"pores can be found in at most {2**31:,} voxels; {remedy}")
+    is_void = body.is_void()
+    heights = distances(is_void | ~body.outline(), body.spacing, body.periodic) * is_void
+    basins = basins_of(heights, body.periodic)
+    needs = (1 - _NARROWING) * basins.peaks - _ROUGHNESS * body.voxel
+    needs[basins.peaks < _SMALLEST * body.voxel] = 0
+    joined = join(basins.links, basins.peaks, needs.astype(np.float32))
+    pores, links = np.unique(joined.roots[1:]), _throats(basins, joined)
+    if (basins.peaks[pores] >= _SMALLEST * body.voxel).any():
+        pores = pores[basins.peaks[pores] >= _SMALLEST * body.voxel]
+    radii, throats = basins.peaks[pores], basins.links.heights[links]
+    neighbours = np.bincount(joined.roots[basins.links.pairs[links]].ravel(), minlength=len(basins.peaks))
+    volumes = np.bincount(joined.roots, np.bincount(basins.labels.ravel())) * body.voxel**3
+    are_cut = False
+    if not body.periodic:
+        depth = distances(np.pad(body.outline(), 1), body.spacing, False)[1:-1, 1:-1, 1:-1]
+        is_whole = depth.flat[basins.summits[pores]] >= _WITHIN * radii + body.voxel
+        if not (are_cut := not is_whole.any()):
+            pores, throats = pores[is_whole], throats[depth.flat[basins.passes[links]] >= throats + body.voxel]
+    passing = 2 * _passing(body, basins, heights)
+    share = _open_share(body, is_void)
+    return PoreSpace(2 * basins.peaks[pores], volumes[pores], 2 * throats, neighbours[pores], passing, share, are_cut)
+
+
+def surface_area(body: Body) -> float:
+    """Between solid and pores, in mm² for each mm³ of the body. Smoothing first takes out the voxels' steps."""
+    solid = body.solid if body.inside is None else body.solid / np.maximum(body.inside, np.float32(0.5))
+    solid = solid if body.periodic else np.pad(solid, (0, 1), "edge")
+    squares = np.zeros(solid.shape, np.float32)
+    for axis in range(3):
+        rise = (np.roll(solid, -1, axis) - solid) / np.float32(body.spacing[axis])
+        for other in {0, 1, 2} - {axis}:
+            rise = ndimage.correlate1d(
+                rise, [0.125, 0.375, 0.375, 0.125], other, None, "wrap" if body.periodic else "nearest", origin=-1
+            )
+        if not body.periodic:
+            np.moveaxis(rise, axis, 0)[-1] = 0
+        squares += np.square(
+            ndimage.correlate1d(rise, [0.25, 0.5, 0.25], axis, None, "wrap" if body.periodic else "constant")
+        )
+    within = (
+        body.outline() if body.inside is None else ndimage.binary_erosion(body.outline(), iterations=3, border_value=1)
+    )
+    return (
+        float(np.sqrt(squares[tuple(map(slice, body.shape))][within]).mean(dtype=np.float64)) if within.any() else 0.0
+    )
