@@ -11,6 +11,7 @@ from ..analysis.local_thickness import compact_field, local_thickness
 from ..formats.writers import ENDINGS, writer_for
 from ..meshing.rehearsal import REHEARSALS
 from ..parts import Part
+from ..parts.holes import lids
 from ..recipe import Recipe, Stage, Tiles
 from ..recipe.presets import preset
 from ..runtime.jit import announce_compilation
@@ -43,6 +44,7 @@ def _fills() -> None:
     design = _design({}, mesh=False)
     for skin in (0, 0.05):
         design.fill(_TETRAHEDRON, skin).report()
+    lids(np.array([[0.0, 0, 0], [9, 5, 0], [0, 10, 0], [8, 5, 0]]), np.array([[0, 1, 3], [1, 2, 3]]))  # a bent hole
 
 
 def _cells() -> None:

@@ -8,16 +8,15 @@ import inspect
 import os
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..formats.point_values import PointValues, read_values
-from ..formats.readers import open_source
-from ..parts.units import UNITS
+from ..formats.point_values import file_and_quantity, read_values
+from ..formats.records import PointValues
 from ..runtime.errors import WangFoamError
 from ..runtime.lazy import library
+from .placing import placed, spanned
 
 interpolate = library("scipy.interpolate")
 ndimage = library("scipy.ndimage")
@@ -28,8 +27,6 @@ _NODES_ONE_BY_ONE = 60_000
 """For a function that cannot take arrays."""
 _MOST_JOINED = 30_000
 """More scattered points than this are averaged in small boxes before they are joined into tetrahedra."""
-_LEAST_COVER = 0.2
-"""A table must span this share of the sample, or it is taken to be in another unit or place."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,10 +121,8 @@ def _scattered(points: np.ndarray, values: np.ndarray, lines: list[np.ndarray]) 
     Points on one plane or one line give a field that is constant across it.
     """
     shape, middle = [len(line) for line in lines], points.mean(axis=0)
-    _, spreads, directions = np.linalg.svd(points - middle, full_matrices=False)
-    directions = directions[spreads > 1e-4 * spreads[0]]
-    directions = np.eye(points.shape[1]) if len(directions) == points.shape[1] else directions
-    points, nodes = (points - middle) @ directions.T, (_points(lines)[:, : len(middle)] - middle) @ directions.T
+    directions = spanned(points)
+    points, nodes = (points - middle) @ directions.T, (_points(lines) - middle) @ directions.T
     width = float(np.ptp(points, axis=0).max())
     known, step = _merged(points, values, 1e-5 * width), width / 200
     while len(known[0]) > _MOST_JOINED:
@@ -141,37 +136,6 @@ def _scattered(points: np.ndarray, values: np.ndarray, lines: list[np.ndarray]) 
         return np.asarray(known[1][spatial.cKDTree(known[0]).query(nodes)[1]].reshape(shape))
     nearest = ndimage.distance_transform_edt(np.isnan(found), return_distances=False, return_indices=True)
     return np.asarray(found[tuple(nearest)])
-
-
-def _cover(points: np.ndarray, bounds: np.ndarray) -> float:
-    """How well points and a box agree in place and size, from 0 to 1, on the axis where they agree best."""
-    low, high = bounds[:, : points.shape[1]]
-    first, last = points.min(axis=0), points.max(axis=0)
-    shared = np.minimum(last, high) - np.maximum(first, low)
-    if (shared[last > first] <= 0).any():
-        return 0.0
-    return float(np.minimum(shared / (high - low), 4 * shared / (last - first + 1e-300)).max())
-
-
-def _placed(table: PointValues, name: str, bounds: np.ndarray, unit_mm: float) -> np.ndarray:
-    """A table's points in mm. They are refused if they do not lie where the sample does."""
-    points = table.points * (table.unit_mm or unit_mm)
-    if _cover(points, bounds) >= _LEAST_COVER:
-        return points
-
-    def span(corners: np.ndarray) -> str:
-        return " to ".join("(" + ", ".join(f"{value:.4g}" for value in corner) + ")" for corner in corners) + " mm"
-
-    fitting = [unit for unit, length in UNITS.items() if _cover(table.points * length, bounds) > 0.8]
-    cure = (
-        f'if it is in {fitting[0]}, head its columns like "x ({fitting[0]})"'
-        if fitting
-        else "give it the same origin and unit"
-    )
-    raise WangFoamError(
-        f"{name} runs from {span(np.array([points.min(axis=0), points.max(axis=0)]))}, and the sample from "
-        f"{span(bounds)}; {cure}"
-    )
 
 
 def _as_numbers(given: Any, name: str) -> np.ndarray:
@@ -193,26 +157,23 @@ def grading_field(
     A table that names no unit is in that of the part, which is `unit_mm` long. `inside` tells which points of a grid
     are in the sample, since a function's least and greatest values are those that it has there.
     """
+    notes: list[str] = []
     name = "the grading's function" if callable(source) else "the grading's array"
     if isinstance(source, str | os.PathLike):
-        name, source = Path(source).name, read_values(open_source(source))
+        name, source = file_and_quantity(source)[0].name, read_values(source)
     if not callable(source) and not isinstance(source, PointValues):
         source = _as_numbers(source, name)
         if source.ndim == 2 and source.shape[1] == 4:
-            source = PointValues(source[:, :3], source[:, 3], None, "the last column")
+            source = PointValues(source[:, :3], source[:, 3], "the last column")
     if callable(source):
         with np.errstate(all="ignore"):
             values, lines = _sampled(source, bounds, dimension)
         within = inside(lines)
         counted, how = _as_numbers(values[within] if within.any() else values, name), "its values in the sample"
     elif isinstance(source, PointValues):
-        if np.ptp(source.points, axis=0).max() == 0:
-            raise WangFoamError(f"{name} has all its values at one point; give at least two points")
-        points = _placed(source, name, bounds, unit_mm)
-        if points.shape[1] == 2 or np.ptp(points[:, 2]) == 0:
-            dimension = 2
-        values = _scattered(points, source.values, _lines(bounds, _NODES, dimension))
-        counted, how = source.values, f"{source.column} at {len(points):,} points"
+        points, counted, notes = placed(source, name, bounds, dimension, unit_mm)
+        values = _scattered(points, counted, _lines(bounds, _NODES, dimension if np.ptp(points[:, 2]) else 2))
+        how = f"{source.column} at {len(points):,} points"
     elif source.ndim in (dimension, 3):
         values = counted = source if source.ndim == 3 else source[..., None]
         how = f"{' x '.join(map(str, source.shape))} values over the sample's bounds"
@@ -224,4 +185,5 @@ def grading_field(
     if least == greatest:
         raise WangFoamError(f"{name} is {least:g} everywhere, so it grades nothing; give a field that varies")
     shares = np.nan_to_num((values - least) / (greatest - least)).clip(0, 1).astype(np.float32)
-    return GradingField(shares, bounds, f"{name} was read as {how}, from {least:.4g} to {greatest:.4g}")
+    note = "; ".join([f"{name} was read as {how}, from {least:.4g} to {greatest:.4g}", *notes])
+    return GradingField(shares, bounds, note)

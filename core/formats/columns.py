@@ -70,13 +70,15 @@ def _unnamed(table: Table, notes: list[str]) -> list[str]:
     """Three bare numbers are a point, and four a sphere if nothing speaks against that. Others are ambiguous."""
     filled = ~np.isnan(table.values).all(axis=0)
     values = table.values[:, filled]
-    counts = [len(values) > 2 and (np.diff(np.sort(column)) == 1).all() for column in values.T]
+    is_whole = ~(values % 1).any(axis=0)
+    counts = [len(values) > 2 and (np.diff(np.sort(column)) == 1).all() for column in values.T[is_whole]]
     looks_like_size = (
         values.shape[1] == 4
         and values[:, 3].min() > 0
         and values[:, 3].max() < max(np.ptp(values[:, :3], axis=0).max(), 1e30 * (len(values) < 3))
     )
-    if any(counts) or table.headers() or not (values.shape[1] in (2, 3) or looks_like_size):
+    has_types = len(values) > 2 and values.shape[1] > 2 and is_whole[0] and not is_whole[1] and values[:, 0].min() >= 1
+    if any(counts) or has_types or table.headers() or not (values.shape[1] in (2, 3) or looks_like_size):
         example = {3: "x y z", 4: "x y z radius", 5: "id x y z radius"}.get(len(filled), "id type x y z radius")
         raise RecipeError(
             f"{table.where(0)}: it is not clear what the {len(filled)} columns hold; "
@@ -152,12 +154,20 @@ def spheres_named(table: Table, headings: list[str], notes: list[str]) -> tuple[
     return _spheres(table, headings)
 
 
+def _header(table: Table) -> list[str] | None:
+    return next((header for header in table.headers() if {"x", "y"} <= set(map(_role, header))), None)
+
+
+def unit_of(table: Table) -> float | None:
+    """The length in mm of the unit that the heading of x names."""
+    return next((split_unit(heading)[1] for heading in _header(table) or () if _role(heading) == "x"), None)
+
+
 def spheres_of(table: Table, columns: str | None, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
     """Centres and radii in the unit of x, by the user's `columns`, or by the table's header, or by their count."""
     if columns:
         return _spheres(table, _from_recipe(table, columns))
-    header = next((header for header in table.headers() if {"x", "y"} <= set(map(_role, header))), None)
-    if header is None:
+    if (header := _header(table)) is None:
         return _spheres(table, _unnamed(table, notes))
     headings = _with_size(table, header, notes)
     for column in _possible_sizes(table, headings):

@@ -40,6 +40,8 @@ class Column:
     """The heading as it was written, or empty."""
     cells: list[str]
     """In lower case."""
+    curve: str = ""
+    """Among curves side by side, the name that stands over this one's columns."""
 
     @property
     def heading(self) -> str:
@@ -48,7 +50,8 @@ class Column:
     @property
     def label(self) -> str:
         """What a message calls it."""
-        return repr(self.title) if self.title else f"column {self.number}"
+        title = self.title if self.curve in self.title else f"{self.curve} {self.title}"
+        return repr(title) if title else f"column {self.number}"
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,11 @@ class LabSheet:
 
 def names_a_size(heading: str) -> bool:
     return bool(SIZE_WORDS.search(heading) or split_unit(heading)[1])
+
+
+def names_an_abscissa(heading: str) -> bool:
+    """Whether it is the x of a plotted curve, as programs that digitise plots head it."""
+    return bool(re.search(r"(^|[ _])x ?\d*( ?[(\[].*)?$", heading))
 
 
 def _is_value(cell: str) -> bool:
@@ -151,16 +159,33 @@ def _heading_cells(line: str, separator: str | None, width: int) -> list[str] | 
     if width == 1:
         ways = [[line.strip(' \t,;"')]]
     short = [cells + [""] * (width - len(cells)) for cells in ways[:1] if separator and 2 <= len(cells) < width]
-    found = next((cells for cells in ways + short if len(cells) == width), None)
+    found = next((cells for cells in ways[:4] + short + ways[4:] if len(cells) == width), None)
     if found is None and separator and len(ways[0]) > width:  # the last columns are empty
         found = ways[0][:width]
     return found and [cell.replace("\1", " ").strip(' "') for cell in found]
 
 
-def _headings(above: list[str], separator: str | None, width: int) -> list[str]:
-    """Each column's heading. It may run over several lines, as when units have a row of their own."""
-    found = [cells for line in above[::-1] if (cells := _heading_cells(line, separator, width))]
-    nearest = next((i for i, cells in enumerate(found) if any(names_a_size(c.lower()) for c in cells)), None)
+def _size_places(cells: list[str]) -> list[int]:
+    """Which of a row's headings name sizes. A lone x does not, but one for each curve does."""
+    abscissas = [place for place, cell in enumerate(cells) if names_an_abscissa(cell.lower())]
+    return [place for place, cell in enumerate(cells) if names_a_size(cell.lower())] or abscissas * (len(abscissas) > 1)
+
+
+def _curve_names(found: list[list[str]], width: int) -> list[str]:
+    """For each column, what stands over the headings of its curve, if each curve has its own sizes."""
+    for headings, over in itertools.pairwise(found):
+        starts = [place for place in _size_places(headings) if place - 1 not in _size_places(headings)]
+        if len(starts) > 1:
+            spans = list(itertools.pairwise([0, *starts[1:], width]))
+            names = [" ".join(dict.fromkeys(filter(None, over[low:high]))) for low, high in spans]
+            if len(set(names)) == len(names):
+                return [name for name, (low, high) in zip(names, spans, strict=True) for _ in range(low, high)]
+    return [""] * width
+
+
+def _headings(found: list[list[str]], width: int) -> list[str]:
+    """Each column's heading, from the rows above, nearest first. Units, for one, may have a row of their own."""
+    nearest = next((index for index, cells in enumerate(found) if _size_places(cells)), None)
     if nearest is None:
         return found[0] if found else [""] * width
 
@@ -173,7 +198,11 @@ def _headings(above: list[str], separator: str | None, width: int) -> list[str]:
     for cells in found[nearest + 1 : nearest + 3]:
         named = [cell.lower() for cell in stack[-1] if cell]
         goes_on = any(map(is_unit, named)) or len(set(named)) < len(named) or (width > 2 and all(cells))
-        if not goes_on or any(is_number(cell) or ":" in cell for cell in cells):
+        if (
+            not goes_on
+            or any(_curve_names([stack[-1], cells], width))
+            or any(is_number(cell) or ":" in cell for cell in cells)
+        ):
             break
         stack.append(cells)
     return [" ".join(filter(None, parts)) for parts in zip(*stack[::-1], strict=True)]
@@ -225,7 +254,8 @@ def read_lab_sheet(sheet: Sheet) -> LabSheet:
     summaries = [(n, row) for n, row in body if _SUMMARY.fullmatch(next(filter(None, row), ""))]
     body = [pair for pair in body if pair not in summaries] or body
     width = max(len(row) for _, row in body)
-    titles = _headings(above[-50:], separator, width)
+    headed = [cells for line in above[:-51:-1] if (cells := _heading_cells(line, separator, width))]
+    titles, names = _headings(headed, width), _curve_names(headed, width)
 
     # Among plain sizes, "#3" is a row that was commented out.
     hashed = [n for n, row in body if row and row[0].startswith("#") and sieve_number(row[0])]
@@ -246,6 +276,8 @@ def read_lab_sheet(sheet: Sheet) -> LabSheet:
     check_decimal_marks(rows, numbers, sheet.name)
     _check_points(body, separator, sheet.name)
     cells = [list(column) for column in itertools.zip_longest(*rows, fillvalue="")]
-    columns = [Column(c + 1, titles[c], column) for c, column in enumerate(cells) if any(map(_is_value, column))]
+    columns = [
+        Column(c + 1, titles[c], column, names[c]) for c, column in enumerate(cells) if any(map(_is_value, column))
+    ]
     totals = next((row for _, row in summaries if re.match("total|sum", next(filter(None, row)))), [])
     return LabSheet(sheet.name, columns, numbers, " ".join(above).lower(), totals, notes)

@@ -19,10 +19,27 @@ _STYLES = {
     "bond": "id molecule type x y z",
     "molecular": "id molecule type x y z",
     "full": "id molecule type q x y z",
+    "body": "id type flag mass x y z",
+    "line": "id molecule type flag density x y z",
+    "tri": "id molecule type flag density x y z",
+    "dipole": "id type q x y z mux muy muz",
+    "dpd": "id type theta x y z",
+    "edpd": "id type temperature cv x y z",
+    "mdpd": "id type rho x y z",
+    "electron": "id type q espin eradius x y z",
+    "peri": "id type volume density x y z",
+    "rheo": "id type status rho x y z",
+    "sph": "id type rho esph cv x y z",
+    "meso": "id type rho esph cv x y z",
+    "spin": "id type x y z spx spy spz sp",
+    "template": "id molecule template atom type x y z",
 }
 """The columns of each atom style. Three more may follow, which count the times that an atom has left the box."""
+_OTHERS = {"hybrid": "id type x y z diameter density", "ellipsoid": "id type flag density x y z"}
+"""What to suggest for styles that cannot be read as they stand."""
+_UNITS = {"si": 1e3, "cgs": 10.0, "micro": 1e-3, "nano": 1e-6, "metal": 1e-7, "real": 1e-7}
 _COUNT = re.compile(r"(?im)^[ \t]*(\d+)[ \t]+atoms[ \t]*(#.*)?$")
-_ATOMS = re.compile(r"(?im)^[ \t]*Atoms[ \t]*(?:#[ \t]*(\S*).*)?\n")
+_ATOMS = re.compile(r"(?im)^[ \t]*Atoms[ \t]*(?:#(.*))?\n")
 _SECTION = re.compile(r"(?m)^[ \t]*[A-Za-z][A-Za-z ]+(#.*)?$")
 
 
@@ -62,23 +79,53 @@ def _box(header: str, name: str) -> np.ndarray:
     return np.array(bounds)
 
 
-def _columns(style: str, table: Table, notes: list[str]) -> str:
+def _hybrid(styles: list[str]) -> list[str]:
+    """The columns of a hybrid of these styles: the common ones, then once each what the styles add."""
+    if not styles or not set(styles) <= _STYLES.keys():
+        return []
+    return list(dict.fromkeys(word for style in ("atomic", *styles) for word in _STYLES[style].split()))
+
+
+def _unnamed(table: Table, notes: list[str]) -> str:
+    """The style of a section that names none, if its numbers leave no doubt."""
+    values, width = table.values, table.values.shape[1]
+    if width in (8, 10) and (not (values[:, -3:] % 1).any() and (values[:, -3:] <= 0).any(axis=0).all()):
+        width -= 3  # some atom has not left the box, so these are no diameters, densities or numbers of molecules
+    has_densities = width == 7 and len(np.unique(values[:, 3])) <= max(len(np.unique(values[:, 1])), len(values) // 4)
+    style = "atomic" if width == 5 else "sphere" if has_densities and (values[:, 2] % 1).any() else ""
+    if style and values.shape[1] > 5:
+        notes.append(f"the Atoms section names no style, and was read as {style}: {_STYLES[style]}")
+    return style
+
+
+def _columns(named: str, table: Table, notes: list[str]) -> str:
     """The columns of the style that the file names. If it names none, of the only style that fits."""
     width = table.values.shape[1]
-    if style not in _STYLES and width in (5, 8):
-        style = "atomic"
-    elif not style and width in (7, 10) and (table.values[:, 2] % 1).any():
-        style = "sphere"
-        notes.append("the Atoms section names no style, and was read as sphere: " + _STYLES[style])
-    words = _STYLES.get(style, "").split()
-    if not words or width - len(words) not in (0, 3):
+    style, *parts = [word.removesuffix("/kk") for word in re.findall(r"[\w/]+", named.lower())] or [""]
+    style = style or _unnamed(table, notes)
+    words = _hybrid(parts) if style == "hybrid" else _STYLES.get(style, "").split()
+    if style == "hybrid" and width == 5:
+        words = _STYLES["atomic"].split()
+    has_flags = width == len(words) + 3 and not (table.values[:, -3:] % 1).any()
+    if not words or not (width == len(words) or has_flags):
         said = f"the style {style!r} does not tell" if style else "the Atoms section names no style, so it is not clear"
+        example = (
+            _STYLES["sphere"] if style in ("", "sphere") else _OTHERS.get(style, _STYLES.get(style, "id type x y z"))
+        )
+        example = " ".join([*example.split(), *["skip"] * width][:width])
+        choices = (
+            "with its parts, as in `Atoms # hybrid sphere molecular`" if style == "hybrid" else "as in `Atoms # sphere`"
+        )
         raise RecipeError(
-            f"{table.where(0)}: {said} what the {width} columns hold; write `Atoms # sphere` or another of "
-            f'{", ".join(_STYLES)}, or set packing.columns, such as "{_STYLES["sphere"]}"',
+            f"{table.where(0)}: {said} what the {width} columns hold; name the style {choices} (known are "
+            f'{", ".join(_STYLES)}), or set packing.columns, such as "{example}"',
             "packing.columns",
         )
-    return " ".join(words + ["skip"] * (width - len(words)))
+    if "diameter" not in words and {"flag", "volume"} & set(words):
+        notes.append(f"of the style {style}, only the centres were read, as points")
+    return " ".join(
+        [word if word in ("x", "y", "z", "diameter") else "skip" for word in words] + ["skip"] * 3 * has_flags
+    )
 
 
 def read(source: Source) -> Spheres:
@@ -94,7 +141,9 @@ def read(source: Source) -> Spheres:
             f"{name} announces {count[1][:20]} atoms and has {len(table.values)}; it is cut off, so write it again"
         )
     notes = ["a LAMMPS data file does not say whether its box is periodic; it is, unless packing.periodic says no"]
-    columns = source.columns or _columns((start[1] or "").lower(), table, notes)
+    columns = source.columns or _columns(start[1] or "", table, notes)
     centres, radii = spheres_of(table, columns, notes)
-    dimension = centres.shape[1]
-    return Spheres(name, centres, radii, _box(text[: start.start()], name)[:dimension], (True,) * dimension, notes)
+    dimension, header = centres.shape[1], text[: start.start()]
+    system = re.search(r"units = (\w+)", header.lower())
+    unit = _UNITS.get(system[1]) if system else None
+    return Spheres(name, centres, radii, _box(header, name)[:dimension], (True,) * dimension, notes, unit)

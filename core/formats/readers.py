@@ -1,8 +1,8 @@
 """The socket for input formats. A new one is a module here with ``read(source)``, and a row of READERS.
 
-`read` takes a `Source`. For a mesh it returns a `Surface`, for a packing `Spheres`, and for a table a list of
-`Sheet`. The ending of a file's name chooses the reader, but simulation programs name their files freely. So a
-module for packings may also have ``recognises(source)``, which looks at the content and is asked first.
+`read` takes a `Source`. For a mesh it returns a `Surface`, for a packing `Spheres`, for a field `PointValues`, and
+for a table a list of `Sheet`. The ending of a file's name chooses the reader, but simulation programs name their
+files freely. So a module for packings may also have ``recognises(source)``, which looks at the content first.
 """
 
 import gzip
@@ -16,12 +16,13 @@ from typing import Literal, NamedTuple
 from ..runtime import limits
 from ..runtime.errors import FileError, LimitError
 from ..runtime.files import PathLike, read_bytes
-from .columns import spheres_of
-from .records import Sheet, Source, Spheres, Surface
+from .columns import spheres_of, unit_of
+from .field_tables import values_in
+from .records import PointValues, Sheet, Source, Spheres, Surface
 from .tables import only_understood, read_table
 
-Kind = Literal["mesh", "packing", "table"]
-"""Meshes are parts and particles. Tables hold size curves, and packings too."""
+Kind = Literal["mesh", "packing", "field", "table"]
+"""Meshes are parts and particles. Tables hold size curves, and packings and fields too."""
 
 
 class Reader(NamedTuple):
@@ -45,7 +46,12 @@ READERS = (
     Reader("packing", (".data", ".lmp"), "lammps_data", "LAMMPS data", "The Atoms section and the box"),
     Reader("packing", (".xyz", ".extxyz"), "xyz", "XYZ", "Plain or extended; the last frame"),
     Reader("packing", (".xyzd",), "xyzd", "XYZD", "Of Baranau's packing generator, with the .nfo of the same name"),
-    Reader("table", (".csv", ".tsv", ".txt", ".dat"), "tables", "Text table", "Any other ending is read so too"),
+    Reader("field", (".frd",), "frd", "CalculiX results", "As text; the last step that has the quantity"),
+    Reader("field", (".vtu", ".vtk", ".msh", ".tec"), "mesh_fields", "VTK, Gmsh, Tecplot", "Point or cell data"),
+    Reader("field", (".xdmf", ".med", ".exo", ".e"), "mesh_fields", "XDMF, MED, Exodus", "With h5py or netCDF4"),
+    Reader(
+        "table", (".csv", ".tsv", ".txt", ".dat", ".rpt"), "tables", "Text table", "Any other ending is read so too"
+    ),
     Reader("table", (".xlsx", ".xlsm"), "xlsx", "Excel workbook", "The sheet that holds a table"),
 )
 
@@ -59,15 +65,16 @@ _NOT_READ = (
     (b"\x93NUMPY", "a NumPy array; write it as text with numpy.savetxt"),
     (b"\xdf\x65\xdf\x65", "a GSD file; save its last frame as extended XYZ"),
     (b"%PDF", "a PDF; copy its table to a spreadsheet"),
-    (b"# vtk DataFile", "a VTK file; save its points as CSV"),
-    (b"<?xml", "an XML file; save its columns as CSV"),
+    (b"# vtk DataFile", "a VTK file; save its points as CSV, or for a field end its name in .vtk"),
+    (b"<?xml", "an XML file; save its columns as CSV, or a field as .vtu"),
+    (b"<VTKFile", "a VTK file; save its points as CSV, or a field as .vtu"),
 )
 """How files that people try by mistake begin, and what to tell them."""
 
 
 def endings(kind: Kind) -> tuple[str, ...]:
     """The usual endings of the files that can be read as this kind."""
-    kinds = (kind, "table") if kind == "packing" else (kind,)
+    kinds = (kind, "table") if kind in ("packing", "field") else (kind,)
     return tuple(ending for reader in READERS if reader.kind in kinds for ending in reader.endings)
 
 
@@ -123,10 +130,18 @@ def read_spheres(source: Source) -> Spheres:
 
     def spheres_in(sheet: Sheet) -> Spheres:
         notes: list[str] = []
-        centres, radii = spheres_of(read_table(sheet.text, sheet.name), source.columns, notes)
-        return Spheres(sheet.name, centres, radii, None, None, notes)
+        table = read_table(sheet.text, sheet.name)
+        centres, radii = spheres_of(table, source.columns, notes)
+        return Spheres(sheet.name, centres, radii, None, None, notes, unit_of(table))
 
     return only_understood(read_sheets(source), spheres_in)
+
+
+def read_point_values(source: Source) -> PointValues:
+    """A field in a format of its own, or else in a table."""
+    if reader := _named_for(source, "field"):
+        return reader.load().read(source)
+    return only_understood(read_sheets(source), lambda sheet: values_in(sheet, source.columns))
 
 
 def files_read_with(path: PathLike) -> list[Path]:

@@ -17,7 +17,7 @@ class Source:
     """Its path, for messages and for finding a file that belongs beside it."""
     data: bytes
     columns: str | None = None
-    """What the user says that a packing's columns hold."""
+    """What the user says of its columns: what a packing's hold, or which is a field's value."""
 
     @property
     def path(self) -> Path:
@@ -60,6 +60,23 @@ class Spheres:
     periodic: tuple[bool, ...] | None
     notes: list[str]
     """What the user should know about how the file was read."""
+    unit_mm: float | None = None
+    """The length in mm of that unit, if the file states one."""
+
+
+@dataclass(frozen=True, eq=False)
+class PointValues:
+    """A field as a solver gives it: a value at each of some points."""
+
+    points: np.ndarray
+    """A row of x, y and z for each. A coordinate that the file lacks is NaN throughout."""
+    values: np.ndarray
+    column: str
+    """What the values are called."""
+    unit_mm: float | None = None
+    """The length of the coordinates' unit, if the file states it."""
+    could_state_unit: bool = True
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

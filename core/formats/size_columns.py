@@ -74,7 +74,7 @@ def _series(sheet: LabSheet, column: Column, numbers: list[float]) -> str:
 
 def _unit(sheet: LabSheet, column: Column) -> float | None:
     """The unit in mm that the heading names, or else the title. A unit that is not known is refused."""
-    unit = split_unit(column.heading)[1]
+    unit = split_unit(column.heading)[1] or split_unit(" ".join(re.findall(r"[(\[].*", column.curve.lower())))[1]
     unknown = re.search(
         r"[?\ufffd]m\b|\b(px|pixels?|voxels?|log\w*|ln|psi|ft|feet)\b|(?<=[(\[])\w{1,2}m(?=[)\]])", column.heading
     )

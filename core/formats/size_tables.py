@@ -8,7 +8,7 @@ import numpy as np
 from ..recipe.settings import show
 from ..recipe.units import split_unit
 from ..runtime.errors import FileError, RecipeError
-from .lab_sheet import GAPS, SIZE_WORDS, Column, LabSheet, names_a_size, read_lab_sheet
+from .lab_sheet import GAPS, SIZE_WORDS, Column, LabSheet, names_a_size, names_an_abscissa, read_lab_sheet
 from .readers import read_sheets
 from .records import Sheet, SizeCurve, Source
 from .share_columns import FINER, SHARE_WORDS, Curve, holds_amounts, read_curve, says_cumulative
@@ -52,6 +52,9 @@ def _is_size(column: Column) -> bool:
 def _roles(sheet: LabSheet) -> tuple[list[Column], list[Column]]:
     """The columns of sizes, and those that may be shares."""
     sizes = [column for column in sheet.columns if _is_size(column)]
+    abscissas = [column for column in sheet.columns if names_an_abscissa(column.heading)]
+    if len(abscissas) > 1 and len(sheet.columns) == 2 * len(abscissas):
+        sizes = abscissas
     others = [column for column in sheet.columns if column not in sizes]
     counting = [c for c in others if len(c.cells) > 4 and c.cells == [str(n + 1) for n in range(len(c.cells))]]
     shares = [c for c in others if not _BESIDE.search(c.heading) and not (sizes and not c.title and c in counting)]
@@ -117,10 +120,10 @@ def _sizes_for(sheet: LabSheet, share: Column, sizes: list[Column], shares: list
 def _chosen(sheet: LabSheet, choices: list[Column], wanted: str | None) -> Column:
     """The column that `sizes_column` names: by its heading, by its number among `choices`, or by part of a heading."""
     word = " ".join(str(wanted).lower().split())
-    found = [column for column in choices if column.heading == word]
+    found = [column for column in choices if word in (column.heading, column.label[1:-1].lower(), column.curve.lower())]
     if not found and word.isdecimal() and 1 <= int(word[:9]) <= len(choices):
         found = [choices[int(word) - 1]]
-    found = found or [c for c in choices if re.search(rf"(?<![^\W_]){re.escape(word)}(?![^\W_])", c.heading)]
+    found = found or [c for c in choices if re.search(rf"(?<![^\W_]){re.escape(word)}(?![^\W_])", c.label.lower())]
     if wanted is not None and len(found) == 1:
         return found[0]
     listed = ", ".join(f"{number} for {column.label}" for number, column in enumerate(choices, 1))
@@ -150,7 +153,7 @@ def _best_curve(
 
     def read(column: Column) -> tuple[Column, Sizes, Curve]:
         own = _sizes_for(sheet, column, sizes, shares)
-        return column, own, read_curve(sheet, column, own, may_have_gaps=len(shares) > 1)
+        return column, own, read_curve(sheet, column, own, may_have_gaps=len(shares) > 1 or bool(column.curve))
 
     if wanted is not None:
         return read(_chosen(sheet, shares, wanted))
@@ -178,7 +181,7 @@ def _best_curve(
 
 def _measure(sheet: LabSheet, share: Column, sizes: Sizes) -> str | None:
     """Whether shares are by "mass" or by "number". Their own heading decides first, then the title."""
-    for words in (share.heading, sheet.above):
+    for words in (f"{share.curve.lower()} {share.heading}".strip(), sheet.above):
         by_number, by_mass = _NUMBER.search(words), _MASS.search(words)
         if by_number and not (by_mass and words is sheet.above):
             return "number"
@@ -190,6 +193,10 @@ def _measure(sheet: LabSheet, share: Column, sizes: Sizes) -> str | None:
 def _curve_of(text: Sheet, by: str | None, wanted: str | None) -> SizeCurve:
     sheet = read_lab_sheet(text)
     sizes, shares = _roles(sheet)
+    own_shares = [column for column in shares if column.curve.lower() == " ".join(str(wanted).lower().split())]
+    if len(own_shares) > 1:  # one of the curves side by side, which is given in several ways
+        shares, wanted = own_shares, None
+        sizes = [column for column in sizes if column.curve == shares[0].curve]
     names_sizes = wanted is not None and any(column.heading == str(wanted).lower() for column in sizes)
     if not shares or names_sizes:
         if any(SIEVE_WORDS.search(column.heading) or holds_sieve_numbers(column) for column in sizes):

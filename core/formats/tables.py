@@ -1,6 +1,7 @@
 """Tables of numbers as people save them: any separator, decimal commas, comments, titles, blank rows."""
 
 import csv
+import itertools
 import re
 import unicodedata
 from collections.abc import Callable
@@ -38,17 +39,18 @@ class Table:
     above: list[str]
     """The lines above the first row."""
     separator: str | None
+    cells: list[list[str]]
+    """The rows as they were written."""
 
     def headers(self) -> list[list[str]]:
         """The lines above that have one word for each column, nearest first, in lower case."""
         found, width = [], self.values.shape[1]
         for line in reversed(self.above):
             line = re.sub(r"^\s*(#|//|!|%(?=\s*\w+\s+\w+\s+\w))+", "", line).lower()
-            for separator in (self.separator, ",", ";", "\t", None):
-                joined = _BRACKETED.sub(lambda unit: "(" + re.sub(r"[\s,;]", "", unit[1]) + ")", line)
-                if len(cells := split_cells(joined, separator)) == width:
-                    found.append(cells)
-                    break
+            joined = _BRACKETED.sub(lambda unit: "(" + re.sub(r"[\s,;]", "", unit[1]) + ")", line)
+            ways = [split_cells(joined, separator) for separator in (self.separator, ",", ";", "\t", None)]
+            ways.append(re.split(r"\s{2,}", joined.strip()))  # aligned headings may hold single spaces
+            found += [cells for cells in ways if len(cells) == width][:1]
         # Units may stand in a row of their own under the names.
         if len(found) > 1 and any(split_unit(cell)[0] == "" or cell in ("%", "-") for cell in found[0]):
             found[:2] = [[f"{name} ({unit.strip('()[]')})" for unit, name in zip(*found[:2], strict=True)]]
@@ -91,12 +93,12 @@ def _numbers_in(cells: list[str]) -> int:
 
 
 def _separator(lines: list[str]) -> str | None:
-    """The one that turns most of these lines wholly into numbers, or else finds most numbers in them."""
+    """The one that turns most of these lines wholly into numbers, or else the first that finds a few in most."""
 
     def score(separator: str | None) -> tuple[int, int]:
         rows = [[cell for cell in split_cells(line, separator) if cell] for line in lines]
         counts = [(_numbers_in(row), len(row)) for row in rows]
-        return sum(2 <= good == total for good, total in counts), sum(good for good, _ in counts if good >= 2)
+        return sum(2 <= good == total for good, total in counts), sum(min(good, 3) for good, _ in counts if good >= 2)
 
     return max(SEPARATORS, key=score)
 
@@ -119,7 +121,7 @@ def check_decimal_marks(rows: list[list[str]], numbers: list[int], name: str) ->
         )
 
 
-def _converted(rows: list[list[str]], numbers: list[int], name: str) -> np.ndarray:
+def _converted(rows: list[list[str]], numbers: list[int], name: str, with_gaps: bool) -> np.ndarray:
     try:
         if not any("_" in cell for row in rows for cell in row):
             return np.array(rows, np.float64)
@@ -129,8 +131,8 @@ def _converted(rows: list[list[str]], numbers: list[int], name: str) -> np.ndarr
     values = np.full((len(rows), len(rows[0])), np.nan)
     for column, cells in enumerate(zip(*rows, strict=True)):
         good = np.array([is_number(cell) for cell in cells])
-        if good.all():
-            values[:, column] = [as_number(cell) for cell in cells]
+        if good.all() or with_gaps:
+            values[good, column] = [as_number(cell) for cell in itertools.compress(cells, good)]
         elif good.any():
             row = int(good.argmin())
             problem = f"{cells[row][:30]!r} is not a number" if cells[row] else f"column {column + 1} is empty"
@@ -145,13 +147,19 @@ def filled_lines(text: str, first_line: int = 1) -> list[tuple[int, str]]:
     return [(n, line) for n, line in enumerate(text.split("\n"), first_line) if line.strip(' \t,;|"')]
 
 
-def read_table(text: str, name: str, first_line: int = 1) -> Table:
-    """Every line from the first row of numbers on must be such a row, a comment or blank: none is skipped."""
+def read_table(text: str, name: str, first_line: int = 1, with_gaps: bool = False) -> Table:
+    """Every line from the first row of numbers on must be such a row, a comment or blank: none is skipped.
+
+    `with_gaps` lets a column mix words and numbers. The caller must then check those that it uses.
+    """
     lines = filled_lines(text, first_line)
     content = [(n, _REMARK.split(line)[0] if "#" in line else line) for n, line in lines if not COMMENT.match(line)]
     separator = _separator([line for _, line in content[len(content) // 2 :][:40]])
     rows, numbers = [split_cells(line, separator) for _, line in content], [n for n, _ in content]
     start = next((index for index, row in enumerate(rows) if _is_row(row)), None)
+    if rows and not _is_row(rows[-1]) and _numbers_in(rows[-1]) >= 3:  # the rows are mostly words
+        wordy = next(i for i, row in enumerate(rows) if len(row) == len(rows[-1]) and _numbers_in(row) >= 3)
+        start = wordy if start is None else min(start, wordy)
     if start is None:
         raise FileError(f"{name} holds no rows of numbers; give a table with one row a line")
     # A row with a slip in it, just above the first good one, is no header.
@@ -165,7 +173,7 @@ def read_table(text: str, name: str, first_line: int = 1) -> Table:
                 "complete the row, or start it with # to leave it out"
             )
     above = [line for n, line in lines[:200] if n < numbers[0]]
-    return Table(name, _converted(rows, numbers, name), np.array(numbers), above, separator)
+    return Table(name, _converted(rows, numbers, name, with_gaps), np.array(numbers), above, separator, rows)
 
 
 def require_finite(table: Table, values: np.ndarray, what: str, least: float = -1e30) -> None:

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from ..runtime.zips import Part, deflated, write_entry
+from ..runtime.zips import Part, deflated, undated, write_entry
 from .deflate import deflated_fields
 from .markup import as_text
 from .numerals import as_lines, in_blocks
@@ -45,15 +45,15 @@ def _model(mesh: IndexedMesh, title: str) -> Iterator[Callable[[], Part]]:
 
 def write(stream: BinaryIO, content: Content[IndexedMesh]) -> None:
     mesh = content.body
-    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as package:
+    with zipfile.ZipFile(stream, "w") as package:
         package.writestr(
-            "[Content_Types].xml",
+            undated("[Content_Types].xml"),
             f'{_XML}<Types xmlns="{_PACKAGE}/content-types">'
             '<Default Extension="rels" ContentType="application/vnd.openxmlformats-package.relationships+xml"/>'
             '<Default Extension="model" ContentType="application/vnd.ms-package.3dmanufacturing-3dmodel+xml"/></Types>',
         )
         package.writestr(
-            "_rels/.rels",
+            undated("_rels/.rels"),
             f'{_XML}<Relationships xmlns="{_PACKAGE}/relationships">'
             f'<Relationship Target="/{_MODEL}" Id="rel0" Type="{_SCHEMAS}/2013/01/3dmodel"/></Relationships>',
         )

@@ -13,7 +13,7 @@ from .columns import spheres_named, spheres_of
 from .records import Source, Spheres
 from .tables import opening_text, read_table
 
-_COUNT = re.compile(r"[ \t]*(\d{1,12})[ \t]*")
+_COUNT = re.compile(r'[ \t"]*(\d{1,12})[ \t",;]*')
 _PAIR = re.compile(r"""(\w+)\s*=\s*("[^"]*"|'[^']*'|\{[^}]*\}|\[(?:[^\[\]]|\[[^\]]*\])*\]|\S+)""")
 _FLAGS = {"t": True, "true": True, "1": True, "f": False, "false": False, "0": False}
 
@@ -23,7 +23,7 @@ def recognises(source: Source) -> bool:
     lines = [line for line in opening_text(source).split("\n") if line.strip() and not line.startswith("#")][:3]
     if len(lines) < 2 or not _COUNT.fullmatch(lines[0]):
         return False
-    is_extended = re.search(r"(?i)\b(lattice|properties)\s*=", lines[1])
+    is_extended = re.search(r"(?i)\b(lattice|properties)\s*=|atoms\. timestep", lines[1])
     has_symbol = re.fullmatch(r"\s*[A-Za-z]\w*(\s+[-+.\d]\S*){3,}\s*", lines[-1])
     return bool(is_extended or has_symbol or source.path.suffix.lower() in (".xyz", ".extxyz"))
 
@@ -68,8 +68,16 @@ def _box(keys: dict[str, list[str]], where: str) -> tuple[np.ndarray | None, tup
     return np.column_stack([origin, origin + edges.diagonal()]), periodic
 
 
+def _has_numbered_species(values: np.ndarray, comment: str) -> bool:
+    """Whether the first column holds types, as in LAMMPS' `dump xyz`, and not the x of a lattice with whole steps."""
+    is_whole = ~(values % 1).any(axis=0)
+    is_dump = "timestep" in comment.lower()
+    return bool(values.shape[1] > 3 and is_whole[0] and (is_dump or values.shape[1] > 4 or not is_whole[1:3].all()))
+
+
 def read(source: Source) -> Spheres:
-    (count, *lines), first, frames = _last_frame(source)
+    (head, *lines), first, frames = _last_frame(source)
+    count = head.strip(' \t",;')
     name, where = source.name, f"{source.name}, line {first + 1}"
     notes = [f"the file has {frames} frames; the last was read"] if frames > 1 else []
     at = next((index for index, line in enumerate(lines[:9]) if re.search(r"(?i)(lattice|properties)\s*=", line)), 0)
@@ -90,7 +98,12 @@ def read(source: Source) -> Spheres:
         centres, radii = spheres_named(table, headings, notes)
     else:
         header = [comment] if {"x", "y"} <= set(comment.lower().split()) else []
-        centres, radii = spheres_of(dataclasses.replace(table, above=header), source.columns, notes)
+        table = dataclasses.replace(table, above=header)
+        if not (source.columns or table.headers()) and _has_numbered_species(table.values, comment):
+            table = dataclasses.replace(
+                table, values=table.values[:, 1:], above=["x y z"] * (table.values.shape[1] == 4)
+            )
+        centres, radii = spheres_of(table, source.columns, notes)
     box, periodic = _box(keys, where)
     dimension = centres.shape[1]
     return Spheres(

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..finishing.booleans import Mesh, sound_part
+from ..finishing.booleans import Mesh
 from ..finishing.exact import Shells
+from ..finishing.sound import SoundPart, sound_part
 from ..parts import Part
 from ..parts.block import Block
 from ..parts.scan import Scan
@@ -55,9 +56,13 @@ class Region:
         return float(Shells(self.sound_part).volumes.sum()) if self.sound_part else self.outline.volume
 
     @functools.cached_property
+    def mending(self) -> SoundPart | None:
+        return sound_part(self.part) if self.part else None
+
+    @property
     def sound_part(self) -> Mesh | None:
         """The part's surface as a file can hold it. None if there is no part, or it is too broken."""
-        return sound_part(self.part) if self.part else None
+        return self.mending.mesh if self.mending else None
 
     @functools.cached_property
     def outline(self) -> Scan | Block:

@@ -5,6 +5,7 @@ import numpy as np
 from ..formats.readers import open_source, read_spheres
 from ..formats.records import Spheres
 from ..recipe import Recipe
+from ..recipe.values import is_given
 from ..runtime.errors import RecipeError
 from ..runtime.lazy import library
 from ..shapes import Particles, Shapes
@@ -53,6 +54,18 @@ def _check_neighbours(spheres: Spheres, centres: np.ndarray, radii: np.ndarray) 
         )
 
 
+def _scale_notes(spheres: Spheres, side: float, recipe: Recipe) -> list[str]:
+    """A note if the packing loses its true size, or may."""
+    tile, true = float(np.max(recipe.tiles.size)), side * (spheres.unit_mm or 1)
+    if abs(tile / true - 1) < 1e-3 or (spheres.unit_mm is None and is_given(recipe.tiles.size)):
+        return []
+    unit, condition = ("mm", "") if spheres.unit_mm else ("in the file's unit", "if that is mm, ")
+    return [
+        f"the packing is {true:.4g} {unit} long, and was scaled to a tile of {tile:.4g} mm; "
+        f"{condition}set tiles.size = {true:.5g} to keep its size"
+    ]
+
+
 def _as_tile(spheres: Spheres, recipe: Recipe) -> Packed:
     """The packing scaled into one tile.
 
@@ -82,6 +95,7 @@ def _as_tile(spheres: Spheres, recipe: Recipe) -> Packed:
             "packing.columns",
         )
     _check_neighbours(spheres, centres, radii)
+    spheres.notes.extend(_scale_notes(spheres, float(sides.max()), recipe))
 
     tileset = TileSet(np.column_stack([np.zeros(dimension, np.int64), ~periodic]).reshape(1, -1))
     margin = radii[:, None]

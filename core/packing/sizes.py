@@ -92,7 +92,7 @@ def run_sized_stage(
         low, high = 1.0, max(fraction / mean, 1.0)
         while unit * (sizes.listed(high) ** dimension).sum() < fraction:
             low, high = high, 1.5 * high
-        for _ in range(12):
+        for _ in range(12):  # the volume rises in steps, and these very halvings decide what a seed gives
             middle = (low + high) / 2
             low, high = (middle, high) if unit * (sizes.listed(middle) ** dimension).sum() < fraction else (low, middle)
         return sizes.listed(high)

@@ -1,7 +1,7 @@
 """From an imperfect mesh to a closed one whose faces all look outward.
 
 A shell is a set of faces that hang together. Shells may overlap or lie within each other: a point is inside the
-part if the surface winds around it a positive number of times. A hole is closed by a lid, a fan of triangles.
+part if the surface winds around it a positive number of times. A hole is closed by a lid.
 """
 
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from ..runtime.errors import WangFoamError
 from ..runtime.graphs import components
+from .holes import edge_keys, lids
 
 _MOST_HOLE = 0.45
 """Lids may add this share to a mesh's area. A box with one side missing needs 0.2, a bowl 0.5."""
@@ -41,21 +42,53 @@ class Part:
         return float(np.linalg.norm(face_areas(self.vertices / unit, self.faces), axis=1).sum())
 
 
+def _bodies(faces: np.ndarray) -> np.ndarray:
+    """A number for each run of faces that is closed in itself, and 0 for all other faces.
+
+    Programs write overlapping bodies, such as a print's supports, one after the other. Their order is all that tells
+    them apart where they share vertices. A run is closed if a hash of its edges, which turns its sign with them, is 0.
+    """
+    key, direction = edge_keys(faces)
+    mixed = key.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (mixed ^ mixed >> np.uint64(31)) * np.uint64(0xBF58476D1CE4E5B9)
+    hashes = (mixed ^ mixed >> np.uint64(29)).view(np.int64) * direction
+    sums = np.r_[0, np.cumsum(hashes)[2::3]]
+    order = np.argsort(sums, kind="stable")
+    runs = np.column_stack([order[:-1], order[1:]])[np.diff(sums[order]) == 0]
+    body, done = np.zeros(len(faces), np.int64), 0
+    for start, end in runs[np.argsort(runs[:, 1])].tolist():
+        if start >= done and end - start >= 4:
+            body[start:end], done = end, end
+    return body
+
+
+def _apart(faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The vertex that each new one copies, and faces in which each body has its own. A repeated body is left out."""
+    body = _bodies(faces)
+    starts = np.flatnonzero(np.diff(body, prepend=-1))
+    firsts = {
+        np.unique(run, axis=0).tobytes(): body[at] for at, run in zip(starts, np.split(faces, starts[1:]), strict=True)
+    }
+    kept = np.isin(body, [0, *firsts.values()])
+    copies, numbers = np.unique(body[kept, None] * 2**32 + faces[kept], return_inverse=True)
+    return copies % 2**32, numbers.reshape(-1, 3)
+
+
 def _welded(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Vertices within a millionth of the size made one; faces that are empty or repeated left out."""
     corners = vertices[faces].reshape(-1, 3)
     steps = np.rint((corners - corners.min(axis=0)) / np.ptp(corners, axis=0).max() * 2**20).astype(np.int64)
     _, first, index = np.unique(steps @ [1, 2**21, 2**42], return_index=True, return_inverse=True)
     faces = index.reshape(-1, 3)
-    faces = faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)]
-    faces = np.take_along_axis(faces, (faces.argmin(axis=1)[:, None] + np.arange(3)) % 3, axis=1)
+    faces = _lowest_first(faces[(faces != np.roll(faces, 1, axis=1)).all(axis=1)])
+    if len(faces) and not is_closed(faces, strictly=True):
+        copied, faces = _apart(faces)
+        first = first[copied]
     return corners[first], np.unique(faces, axis=0)
 
 
-def _edges(faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each side of each face, a key of its two ends, and +1 or -1 for its direction."""
-    start, end = faces.ravel(), np.roll(faces, -1, axis=1).ravel()
-    return np.minimum(start, end) * 2**32 + np.maximum(start, end), np.where(start < end, 1, -1)
+def _lowest_first(faces: np.ndarray) -> np.ndarray:
+    return np.take_along_axis(faces, (faces.argmin(axis=1)[:, None] + np.arange(3)) % 3, axis=1)
 
 
 def face_areas(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
@@ -66,7 +99,7 @@ def face_areas(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
 
 def _neighbours(faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The pairs of sides that make an edge with just two faces. Side s belongs to face s // 3."""
-    key = _edges(faces)[0]
+    key = edge_keys(faces)[0]
     order = np.argsort(key, kind="stable")
     _, starts, counts = np.unique(key[order], return_index=True, return_counts=True)
     return order[starts[counts == 2]], order[starts[counts == 2] + 1]
@@ -88,7 +121,7 @@ def is_closed(faces: np.ndarray, strictly: bool = False) -> bool:
 
 def _oriented(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Faces turned the way most of their shell's area faces, and each face's shell."""
-    direction, (one, other) = _edges(faces)[1], _neighbours(faces)
+    direction, (one, other) = edge_keys(faces)[1], _neighbours(faces)
     clash = (direction[one] == direction[other]).astype(np.int64)
     # Node 2f is face f as given and 2f + 1 is f flipped; links join the nodes that agree.
     one, other = one // 3 * 2, other // 3 * 2
@@ -125,20 +158,6 @@ def _outward(vertices: np.ndarray, faces: np.ndarray, shell: np.ndarray) -> np.n
     return faces
 
 
-def _lids(vertices: np.ndarray, faces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The centre of each hole, and the fan of faces around it that closes the hole."""
-    key, direction = _edges(faces)
-    keys, edge = np.unique(key, return_inverse=True)
-    surplus = np.bincount(edge, direction).astype(np.int64)
-    ends = np.repeat(np.column_stack(np.divmod(keys, 2**32)), abs(surplus), axis=0)
-    ends = np.where(np.repeat(surplus > 0, abs(surplus))[:, None], ends[:, ::-1], ends)
-    if not len(ends):
-        return np.empty((0, 3)), np.empty((0, 3), np.int64)
-    hole = np.unique(components(len(vertices), *ends.T)[ends[:, 0]], return_inverse=True)[1]
-    sums = np.column_stack([np.bincount(hole, column) for column in vertices[ends[:, 0]].T])
-    return sums / np.bincount(hole)[:, None], np.column_stack([ends, len(vertices) + hole])
-
-
 def repaired(vertices: ArrayLike, faces: ArrayLike, name: str = "the part") -> Part:
     """Weld, turn flipped faces and shells outward, and close holes. Overlapping shells may stay."""
     hollow = WangFoamError(f"{name} has no inside: it is flat or mostly open; close it or give it a thickness")
@@ -158,12 +177,9 @@ def repaired(vertices: ArrayLike, faces: ArrayLike, name: str = "the part") -> P
     if len(faces) < 3:
         raise hollow
     faces = _outward(vertices, *_oriented(vertices, faces))
-    centres, lids = _lids(vertices, faces)
-    vertices = np.vstack([vertices, centres])
+    vertices, closing, missing = lids(vertices, faces)
     area = np.linalg.norm(face_areas(vertices, faces), axis=1).sum()
-    # Summed as vectors, the two banks of a crack cancel.
-    holes = [np.bincount(lids[:, 2], column) for column in face_areas(vertices, lids).T]
-    part = Part(vertices, np.vstack([faces, lids]))
-    if np.linalg.norm(holes, axis=0).sum() > _MOST_HOLE * area or part.volume <= 1e-7 * area**1.5:
+    part = Part(vertices, np.vstack([faces, closing]))
+    if missing > _MOST_HOLE * area or part.volume <= 1e-7 * area**1.5:
         raise hollow
     return part

@@ -42,7 +42,7 @@ def _packing_key(recipe: Recipe) -> str:
     if recipe.cells:  # they are placed without a grid, and their size is only a scale
         table["cells"] = [round(cells_in_tile(recipe.cells, recipe.tiles), 6), recipe.cells.spread]
         del table["tiles"]["resolution"]
-    if not any(stage.sizes for stage in recipe.stages):
+    if not (recipe.packing or any(stage.sizes for stage in recipe.stages)):
         del table["tiles"]["size"]
     chooses_inset = recipe.tiles.inset is None and bool(recipe.stages)
     table["narrow_inset"] = chooses_inset and morphology_of(recipe.structure).inset_in_radii < 1

@@ -13,6 +13,7 @@ from ..meshing.closed import ClosedSolid
 from ..meshing.layout import check_precision
 from ..model import SampleRecord
 from ..runtime.errors import WangFoamError
+from ..runtime.notes import note
 from ..runtime.work import Progress, silent
 from .exact_cut import FINISHING, as_exact, fall_back, on_the_grid
 from .forecast import triangles_on_the_grid
@@ -67,6 +68,9 @@ def exported_solid(
     solid = (_drilled if sample.finishing.drain else undrilled)(sample, material, keep_crumbs, progress)
     if is_exact:
         progress(FINISHING, 1)
+    if (mending := sample.region.mending) and mending.mended:
+        says = "the part's surface crosses itself, so {area_mm2:.3g} mm2 of it were cut out and closed anew"
+        sample.made.fell_short(note("part-mended", says, area_mm2=mending.mended))
     if not solid.pieces:
         raise WangFoamError(NO_SOLID)
     return solid

@@ -1,4 +1,8 @@
-"""Connected components, in plain numpy: loading scipy's would take longer than most of our graphs do."""
+"""Connected components, in plain numpy.
+
+They are ours for the benchmark `start_up`: exporting a stored design loads no scipy, whose graphs would add a third
+of a second to it. Kernels could not call scipy at all.
+"""
 
 import numpy as np
 
