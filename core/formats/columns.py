@@ -7,7 +7,7 @@ import numpy as np
 from ..recipe.settings import nearest
 from ..recipe.units import split_unit, unit_name
 from ..runtime.errors import FileError, RecipeError
-from .tables import Table, require_finite
+from .tables import Table, require_finite, split_cells
 
 _KEY = "packing.columns"
 _SIZES = {
@@ -78,7 +78,16 @@ def _unnamed(table: Table, notes: list[str]) -> list[str]:
         and values[:, 3].max() < max(np.ptp(values[:, :3], axis=0).max(), 1e30 * (len(values) < 3))
     )
     has_types = len(values) > 2 and values.shape[1] > 2 and is_whole[0] and not is_whole[1] and values[:, 0].min() >= 1
-    if any(counts) or has_types or table.headers() or not (values.shape[1] in (2, 3) or looks_like_size):
+    has_headings = any(
+        {"x", "y"} <= set(map(_role, split_cells(line.lower(), table.separator))) for line in table.above
+    )
+    if (
+        any(counts)
+        or has_types
+        or has_headings
+        or table.headers()
+        or not (values.shape[1] in (2, 3) or looks_like_size)
+    ):
         example = {3: "x y z", 4: "x y z radius", 5: "id x y z radius"}.get(len(filled), "id type x y z radius")
         raise RecipeError(
             f"{table.where(0)}: it is not clear what the {len(filled)} columns hold; "

@@ -142,13 +142,12 @@ def _last_moment(table: Table, header: list[str], axes: list[int], notes: list[s
     ]
     is_last = np.ones(len(table.values), bool)
     if columns:
-        moments = [tuple(row[column] for column in columns) for row in table.cells]
+        moments = [tuple(row[column].lower() for column in columns) for row in table.cells]
         is_last = np.array([moment == moments[-1] for moment in moments])
     if is_last.all():
         return is_last, columns
     places = table.values[:, axes]
-    is_named = np.isnan(table.values[0, columns]).any()
-    if not is_named and len(np.unique(places, axis=0)) == len(places):  # a time of each point's own is a value
+    if len(np.unique(places[is_last], axis=0)) < len(np.unique(places, axis=0)):  # such as a time of each point's own
         return np.ones_like(is_last), []
     notes.append(f"it has {len(set(moments))} frames, and the last was read")
     return is_last, columns

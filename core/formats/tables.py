@@ -144,7 +144,9 @@ def filled_lines(text: str, first_line: int = 1) -> list[tuple[int, str]]:
     """Each line that holds more than separators, with its number. Typographic dashes and spaces become plain."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_MARKS)
-    return [(n, line) for n, line in enumerate(text.split("\n"), first_line) if line.strip(' \t,;|"')]
+    return [
+        (n, line) for n, line in enumerate(text.split("\n"), first_line) if line.strip(' \t,;|"') and line[:3] != "```"
+    ]
 
 
 def read_table(text: str, name: str, first_line: int = 1, with_gaps: bool = False) -> Table:
