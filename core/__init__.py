@@ -26,7 +26,7 @@ from .recipe import (
     load_recipe,
 )
 from .recipe.presets import preset
-from .report.types import Report, Stats
+from .report.types import DesignSummary, Report, Stats
 from .runtime.errors import FileError, LimitError, RecipeError, TilingError, WangFoamError
 from .runtime.version import VERSION
 
@@ -34,6 +34,7 @@ __version__ = VERSION
 __all__ = [
     "Cells",
     "Design",
+    "DesignSummary",
     "Distribution",
     "FileError",
     "Grading",

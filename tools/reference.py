@@ -4,7 +4,7 @@ import argparse
 import re
 from typing import Any
 
-from wangfoam.cli.arguments import parser
+from wangfoam.cli.commands import parser
 from wangfoam.formats.readers import READERS, endings
 from wangfoam.recipe import SECTIONS, Distribution, Setting, settings_of
 from wangfoam.recipe.presets import preset_description, preset_names

@@ -1,22 +1,24 @@
 """`Design`, and the two ways to get one."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..export.writing import thumbnail
-from ..model import DesignRecord
+from ..model import DesignRecord, SampleRecord
 from ..parts import Part, repaired
 from ..parts.reading import read_part
 from ..parts.units import in_millimetres, unit_length
 from ..pipeline import samples
 from ..pipeline.completing import completed
-from ..pipeline.generate import Meshing, generate_design
+from ..pipeline.generate import Meshing, generate_design, with_mesh_error
 from ..recipe import Finishing, Grading, Preference, Recipe, SampleOptions
 from ..recipe.settings import is_list, refuse
 from ..report.notes import design_notes
+from ..report.statistics import design_summary
+from ..report.types import DesignSummary
 from ..runtime.errors import RecipeError
 from ..runtime.files import PathLike, atomic_write, read_bytes
 from ..runtime.work import Progress, silent
@@ -69,9 +71,25 @@ class Design:
         return self.record.packed.tileset.codes.copy()
 
     @property
+    def repeats(self) -> tuple[bool, ...]:
+        """Along each axis, whether a sample can be longer than one tile. An imported packing may not wrap around."""
+        return tuple(self.record.packed.tileset.repeats.tolist())
+
+    @property
     def notes(self) -> list[str]:
         """Warnings: targets that were not reached, sizes left out, walls too thin for the grid."""
         return list(map(str, design_notes(self.record)))
+
+    def summary(self) -> DesignSummary:
+        """What ``wangfoam generate`` prints of it."""
+        return design_summary(self.record)
+
+    def with_mesh_error(self, error: float) -> "Design":
+        """The same foam, to be meshed to another `mesh.error`. It needs none of the recipe's files."""
+        return Design(with_mesh_error(self.record, error))
+
+    def _sample(self, lay_out: Callable[[DesignRecord], SampleRecord], progress: Progress) -> "Sample[Design]":
+        return Sample(self, completed(self.record, lay_out, progress))
 
     def _repr_png_(self) -> bytes:
         """A notebook shows the middle section of a few tiles."""
@@ -156,7 +174,7 @@ class Design:
         options = SampleOptions(
             seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, periodic=periodic, finishing=finishing
         )
-        return Sample(self, completed(samples.of_tiles(self.record, tiles, options), progress))
+        return self._sample(lambda record: samples.of_tiles(record, tiles, options), progress)
 
     def box(
         self,
@@ -193,7 +211,7 @@ class Design:
         """
         finishing = Finishing(skin, drain, surface, solid_fraction, open_sides)
         options = SampleOptions(seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, finishing=finishing)
-        return Sample(self, completed(samples.of_size(self.record, size, options), progress))
+        return self._sample(lambda record: samples.of_size(record, size, options), progress)
 
     def cylinder(
         self,
@@ -231,8 +249,8 @@ class Design:
         """
         finishing = Finishing(skin, drain, surface, solid_fraction, open_sides)
         options = SampleOptions(seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, finishing=finishing)
-        sample = samples.of_size(self.record, (diameter, diameter, height), options, cylinder=True)
-        return Sample(self, completed(sample, progress))
+        size = (diameter, diameter, height)
+        return self._sample(lambda record: samples.of_size(record, size, options, cylinder=True), progress)
 
     def fill(
         self,
@@ -284,7 +302,7 @@ class Design:
         options = SampleOptions(seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, finishing=finishing)
         solid = _as_part(part, unit)
         corners = None if open_faces is None else _corners_of(part, open_faces, solid.unit_mm)
-        return Sample(self, completed(samples.of_part(self.record, solid, options, corners), progress))
+        return self._sample(lambda record: samples.of_part(record, solid, options, corners), progress)
 
 
 def generate(

@@ -1,5 +1,6 @@
 """`Sample`: one tiling of a design."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
@@ -11,9 +12,11 @@ from ..export.writing import export, thumbnail
 from ..formats.streams import Picture
 from ..model import SampleRecord
 from ..pipeline.voxels import voxels_of
+from ..recipe.printer import Printer
 from ..report.notes import sample_notes
 from ..report.printing import print_report
 from ..report.statistics import statistics
+from ..report.text import worded
 from ..report.types import Report, Stats
 from ..runtime.files import PathLike
 from ..runtime.work import Progress, silent
@@ -62,6 +65,7 @@ class Sample(Generic[Maker]):
         section: tuple[str, float] | None = None,
         dpi: float | None = None,
         scale_bar: bool = False,
+        on_estimate: Callable[[int, int], object] | None = None,
         voxel: float | None = None,
         progress: Progress = silent,
     ) -> None:
@@ -85,6 +89,8 @@ class Sample(Generic[Maker]):
             Add a scale bar under a .png or an .svg.
         voxel : float, optional
             As in `voxels`, for a file of voxels or a picture.
+        on_estimate : callable, optional
+            Called with what `estimate` gives, once the export is accepted and before its work is done.
         progress : callable, optional
             Called with the name of a step and the share of it that is done, from 0 to 1.
 
@@ -98,7 +104,7 @@ class Sample(Generic[Maker]):
             If the sample holds no solid, or an argument does not suit it.
         """
         options = ExportOptions(material, keep_crumbs, section, progress, Picture(dpi, scale_bar), voxel=voxel)
-        export(self.record, path, options)
+        export(self.record, path, options, on_estimate)
 
     def estimate(self, ending: str = ".stl") -> tuple[int, int]:
         """About how large an export would be.
@@ -192,7 +198,7 @@ class Sample(Generic[Maker]):
         WangFoamError
             If the sample holds no solid, or an argument does not suit it.
         """
-        return print_report(self.record, nozzle, material, keep_crumbs, progress, density)
+        return worded(print_report(self.record, Printer(nozzle, density), material, keep_crumbs, progress))
 
     def stats(self, nozzle: float = 0.4, *, density: float | None = None, progress: Progress = silent) -> Stats:
         """The print report, with the statistics of particles, cells, seams and the two-point probability.
@@ -212,4 +218,4 @@ class Sample(Generic[Maker]):
         WangFoamError
             If the sample holds no solid.
         """
-        return statistics(self.record, nozzle, progress, density)
+        return worded(statistics(self.record, Printer(nozzle, density), progress))

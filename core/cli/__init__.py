@@ -11,7 +11,6 @@ from ..runtime.errors import WangFoamError
 from ..runtime.files import cause_of
 from ..runtime.work import collect_rarely, keep_freed_memory
 from . import commands
-from .arguments import parser
 from .bars import Bars
 
 
@@ -26,11 +25,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         getattr(stream, "reconfigure", lambda **_: None)(errors="replace")
     try:
         with Bars() as bars:
-            options, unknown = parser().parse_known_args(arguments)
-            if unknown:
-                words = " ".join(unknown)
-                raise WangFoamError(f"unrecognized arguments: {words}; see `wangfoam {options.command} --help`")
-            getattr(commands, options.command.replace("-", "_"))(options, bars)
+            commands.run(arguments, bars)
         sys.stdout.flush()
     except WangFoamError as error:
         print(f"wangfoam: {error}", file=sys.stderr)

@@ -31,6 +31,11 @@ class Bars:
         self.close()
         print(text, file=sys.stderr)
 
+    def warn(self, notes: list[str]) -> None:
+        self.close()
+        for note in notes:
+            self.say(f"note: {note}")
+
     def __call__(self, step: str, done: float) -> None:
         with self._lock:
             if step == COMPILING:

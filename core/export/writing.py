@@ -1,6 +1,7 @@
 """Writing a sample: the checks that come first, and the call of its format's writer."""
 
 import io
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,7 +13,7 @@ from ..pipeline.samples import checked_material
 from ..recipe.looks import SURFACES
 from ..recipe.settings import number
 from ..runtime import limits
-from ..runtime.errors import LimitError, WangFoamError
+from ..runtime.errors import WangFoamError
 from ..runtime.files import PathLike, atomic_write, check_writable
 from ..runtime.jit import announce_compilation
 from .estimate import estimate
@@ -21,7 +22,7 @@ from .forms import FORMS, ExportOptions
 _THUMBNAIL_PIXELS = 480
 
 
-def prepare(sample: SampleRecord, path: PathLike, options: ExportOptions) -> tuple[int, int]:
+def _prepare(sample: SampleRecord, path: PathLike, options: ExportOptions) -> tuple[int, int]:
     """Refuse an export that cannot be done, before its work. Returns its `estimate`."""
     check_writable(path)
     checked_material(sample, options.material)
@@ -40,17 +41,20 @@ def prepare(sample: SampleRecord, path: PathLike, options: ExportOptions) -> tup
     with announce_compilation(options.progress):
         triangles, size = estimate(sample, path, options.progress, options.voxel)
     remedy = "use fewer tiles" + (", or a larger mesh error" if triangles else "")
-    if triangles > limits.TRIANGLES:
-        raise LimitError(
-            f"this would be about {triangles:,} triangles and {limits.format_bytes(size)}, over the limit of "
-            f"{limits.TRIANGLES:,} triangles; {remedy}"
-        )
+    limits.require_triangles(triangles, writer_for(path).bytes_each)
     limits.require_disk(size, Path(path), remedy)
     return triangles, size
 
 
-def export(sample: SampleRecord, path: PathLike, options: ExportOptions) -> None:
-    prepare(sample, path, options)
+def export(
+    sample: SampleRecord,
+    path: PathLike,
+    options: ExportOptions,
+    on_estimate: Callable[[int, int], object] | None = None,
+) -> None:
+    triangles, size = _prepare(sample, path, options)
+    if on_estimate:
+        on_estimate(triangles, size)
     options = replace(options, material=checked_material(sample, options.material))
     writer, surface = writer_for(path), options.surface or SURFACES[sample.design.recipe.look or "clay"]
     with announce_compilation(options.progress):

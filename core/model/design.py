@@ -9,6 +9,7 @@ from ..fields.sealed import Sealed
 from ..meshing.tile_mesh import TileMesh
 from ..packing.packed import CurveComparison, Packed
 from ..recipe import Recipe, Structure
+from ..runtime.notes import Note
 from ..structures.catalogue import morphology_of
 from ..structures.morphology import Morphology
 from ..structures.tile_fields import SeamCorrection, TileFields
@@ -20,7 +21,7 @@ class Findings:
 
     packing_key: str = ""
     """A digest of all that decided the particles."""
-    packing_notes: list[str] = field(default_factory=list)
+    packing_notes: list[Note] = field(default_factory=list)
     curves: list[CurveComparison] = field(default_factory=list)
     seam_correction: SeamCorrection = field(
         default_factory=lambda: SeamCorrection(flipped=0, mean_cells=0, max_cells=0)
@@ -29,10 +30,14 @@ class Findings:
     """The tiles whose mean seals each seam. None stands for all."""
     mesh_bias: float = 0.0
     """By how much the meshes' solid fraction exceeds what probing the field gives."""
-    grid_notes: list[str] = field(default_factory=list)
+    grid_notes: list[Note] = field(default_factory=list)
     """Warnings that the grid is too coarse, which took a measurement."""
     thicknesses: dict[str, list[float]] = field(default_factory=dict)
     """What the print report gives for "wall" and "strut", in cubic voxels, if that has been measured."""
+    is_sealed: bool = True
+    """False while there are only the particles."""
+    resolution: int | None = None
+    """That of the grid, if a solid fraction needed a finer one than the recipe's."""
 
 
 @dataclass(eq=False)

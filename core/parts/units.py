@@ -5,6 +5,7 @@ import dataclasses
 import numpy as np
 
 from ..recipe.settings import refuse
+from ..runtime.notes import Remedy
 from .repair import Part
 
 UNITS = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001, "in": 25.4}
@@ -35,7 +36,7 @@ def is_under_a_cell(size: np.ndarray, cell: float) -> bool:
     return bool(size.prod() < cell**3)
 
 
-def unit_advice(part: Part, cell: float) -> str:
+def unit_advice(part: Part, cell: float) -> Remedy:
     """Advice on the units that would make a part a fair size for foam cells that are `cell` mm across."""
     sizes = {name: part.size / part.unit_mm * UNITS[name] for name in ("mm", "in", "m", "cm", "um")}
     large_enough = [name for name in sizes if UNITS[name] != part.unit_mm and not is_under_a_cell(sizes[name], cell)]
@@ -43,5 +44,7 @@ def unit_advice(part: Part, cell: float) -> str:
     if not fair and is_under_a_cell(part.size, cell):
         fair = sorted(large_enough, key=UNITS.__getitem__)[:1]
     if not fair:
-        return "check its unit"
-    return "if it was drawn in another unit, give " + " or ".join(f"--unit {n} ({size_text(sizes[n])})" for n in fair)
+        return Remedy("advice", "check its unit")
+    choices = " or ".join(f"--unit {name} ({size_text(sizes[name])})" for name in fair)
+    longest = [float(f"{sizes[name].max():.4g}") for name in fair]
+    return Remedy("unit", f"if it was drawn in another unit, give {choices}", {"units": fair, "longest_mm": longest})

@@ -12,21 +12,31 @@ import numpy as np
 
 from ..meshing.mesher import Mesher
 from ..model import DesignRecord
+from ..packing import Packed
 from ..recipe import Structure
 from ..runtime.errors import RecipeError
+from ..runtime.notes import Note, note
+from ..runtime.solving import solve
 from ..runtime.work import Progress, in_parallel
-from ..structures.advice import cure_for
+from ..structures.advice import cure_for, finer_grid
 from ..structures.tile_fields import TileFields
 from .meshes import meshing_threads, tile_meshes
+from .resolution import THINNEST_VOXELS, grid_for
 
 _AIM = 0.0007
-THINNEST_VOXELS = 1.25
+FRACTION_TOLERANCE = 0.005
+SOLVING = "Solving for the solid fraction"
+_MOST_VOXELS_MESHED = 5e7  # a set with more is probed, as a large one is
 _PROBES = 400_000
 _PROBES_A_TILE = 14_000
 _TILES_MESHED = 2  # of a large set
 _SCATTER = 0.001  # a large set has so many tiles probed that their mean's standard error is under this
 _MESH_TOLERANCE = 0.018
 _KEY = "structure.solid_fraction"
+
+
+def _is_probed(packed: Packed) -> bool:
+    return packed.tileset.is_large or len(packed.tileset) * packed.grid.voxels.prod() > _MOST_VOXELS_MESHED
 
 
 def _scattered(fields: TileFields, points: float, seed: int) -> list[np.ndarray]:
@@ -74,7 +84,7 @@ def meshed_fractions(fields: TileFields, tiles: Sequence[int]) -> np.ndarray:
 def tile_fractions(design: DesignRecord, tiles: Iterable[int] | None = None) -> np.ndarray:
     """The solid fraction of each of these tiles, or of all."""
     tiles = list(range(len(design.packed.tileset)) if tiles is None else tiles)
-    if not design.packed.tileset.is_large:
+    if not _is_probed(design.packed):
         volumes = [mesh.solid_volume for mesh in tile_meshes(design, tiles)]
         return np.asarray(np.array(volumes) / design.packed.grid.voxels.prod())
     if missing := sorted(set(tiles) - design.probed.keys()):
@@ -97,7 +107,7 @@ def _mesh_and_truth(fields: TileFields, tiles: Sequence[int], points: float) -> 
     return float(meshed_fractions(fields, tiles).mean()), float(np.mean(in_parallel(truth, tiles)))
 
 
-def coarse_grid_notes(fields: TileFields) -> list[str]:
+def coarse_grid_notes(fields: TileFields) -> list[Note]:
     """A warning if the grid makes particles' meshes fuse or shrink so much that their volume is wrong."""
     grid = fields.packed.grid
     meshed, true = _mesh_and_truth(fields, fields.packed.tileset.some(2), max(float(grid.voxels.prod()), 1e6))
@@ -106,14 +116,13 @@ def coarse_grid_notes(fields: TileFields) -> list[str]:
     # Rounded-off particles gain with the square of the resolution, but narrow gaps open more slowly.
     finer = (abs(error) / (0.7 * _MESH_TOLERANCE)) ** (0.75 if error > 0 else 0.55)
     fault = "fuses particles that nearly touch" if error > 0 else "rounds the particles off"
-    return [
-        f"the grid {fault}, so the mesh is {meshed:.3g} solid where they are {true:.3g} ({error:+.1%}); "
-        f"{cure_for(2 * grid.step / finer, grid.dimension, 'use a smaller packing or larger particles')}"
-    ]
+    says = "the grid {fault}, so the mesh is {meshed:.3g} solid where they are {true:.3g} ({error:+.1%})"
+    cure = cure_for(2 * grid.step / finer, grid.dimension, "use a smaller packing or larger particles")
+    return [note("coarse-grid", says, cure, fault=fault, meshed=meshed, true=true, error=error)]
 
 
-class Solver:
-    """Finds the settings at which a scatter of probes is solid to a given share."""
+class Probes:
+    """The share of a scatter of probes that is solid, over all the settings that `solid_fraction` may choose."""
 
     def __init__(self, fields: TileFields) -> None:
         self._fields, self._values = fields, probe(fields)
@@ -126,11 +135,13 @@ class Solver:
 
     def settings_for(self, share: float) -> Structure:
         above = max(int(np.argmax(self.shares >= min(share, self.shares.max()))), 1)
-        low, high = self._trials[above - 1], self._trials[above]
-        for _ in range(14):
-            middle = (low + high) / 2
-            low, high = (middle, high) if self._probed(middle) < share else (low, middle)
-        return self._at(float(high))
+        (first, last), (least, most) = self._trials[above - 1 : above + 1], self.shares[above - 1 : above + 1]
+
+        def measure(along: float) -> tuple[float, float]:
+            return self._probed(value := float(first + along * (last - first))), value
+
+        slope = max(most - least, 1e-9)
+        return self._at(solve(measure, share, (share - least) / slope, (0, 1), 2e-5, slope).result)
 
 
 def _large_set_gauge(fields: TileFields) -> Callable[[TileFields], tuple[float, float]]:
@@ -157,41 +168,38 @@ def _measure_small_set(fields: TileFields) -> tuple[float, float]:
 
 
 def solve_fraction(fields: TileFields, progress: Progress) -> tuple[Structure, float]:
-    """Bisect on the probes, and correct the aim by the meshes' volume until that is on target.
+    """The settings whose meshes have the recipe's solid fraction, and by how much a large set's exceed its probes.
 
-    Returns the settings, and by how much a large set's meshes exceed its probes.
+    The solver varies the share of the probes, which the meshes' volume follows closely.
     """
-    grid, solver = fields.packed.grid, Solver(fields)
-    target = fields.morphology.settings.solid_fraction or 0.0
-    if not solver.shares.min() < target <= solver.shares.max():
-        raise RecipeError(
-            f"solid_fraction = {target:g} cannot be reached: this structure runs from {solver.shares.min():.3f} to "
-            f"{solver.shares.max():.3f}; choose a value between, or change coating, offset or hollow",
-            _KEY,
-        )
-    resolution, first = round(1 / grid.step) + 1, fields.with_settings(solver.settings_for(target))
+    grid, probes = fields.packed.grid, Probes(fields)
+    target, least, most = fields.morphology.settings.solid_fraction or 0.0, probes.shares.min(), probes.shares.max()
+    if not least < target <= most:
+        says = "solid_fraction = {target:g} cannot be reached: this structure runs from {least:.3f} to {most:.3f}"
+        remedies = "choose a value between", "change coating, offset or hollow"
+        least, most = math.ceil(1000 * least + 0.01) / 1000, math.floor(1000 * most) / 1000  # both can be asked for
+        raise RecipeError(note("out-of-reach", says, *remedies, target=target, least=least, most=most), _KEY)
+    first = fields.with_settings(probes.settings_for(target))
     thin = first.morphology.thinnest()
     if thin and thin.thickness < THINNEST_VOXELS * grid.step:
+        says = "solid_fraction = {target:g} makes the {key} {thickness:.2g} thick, too thin for resolution {resolution}"
+        values = {"target": target, "key": thin.key, "thickness": max(thin.thickness, 0), "resolution": grid.resolution}
         raise RecipeError(
-            f"solid_fraction = {target:g} makes the {thin.key} {max(thin.thickness, 0):.2g} thick, "
-            f"too thin for resolution {resolution}; {cure_for(thin.thickness, grid.dimension)}",
-            _KEY,
+            note("too-thin", says, grid_for(thin.thickness, grid.dimension, "ask for more"), **values), _KEY
         )
-    measure = _large_set_gauge(first) if fields.packed.tileset.is_large else _measure_small_set
-    tried: list[tuple[float, float]] = []
-    aim = target
-    for attempt in range(8):
-        progress("Solving for the solid fraction", 1 - 0.5**attempt)
-        structure = solver.settings_for(aim)
-        reached, bias = measure(fields.with_settings(structure))
-        if abs(miss := reached - target) < _AIM:
-            progress("Solving for the solid fraction", 1)
-            return structure, bias
-        slope = (miss - tried[-1][1]) / (aim - tried[-1][0]) if tried else 1
-        tried.append((aim, miss))
-        aim -= miss / min(max(slope, 0.5), 4)
-    raise RecipeError(
-        f"solid_fraction = {target:g} cannot be met at resolution {resolution}; "
-        f"raise tiles.resolution to {2 * resolution - 1}",
-        _KEY,
-    )
+    gauge, done = _large_set_gauge(first) if _is_probed(fields.packed) else _measure_small_set, 0.0
+
+    def measure(share: float) -> tuple[float, tuple[Structure, float]]:
+        nonlocal done
+        progress(SOLVING, done)
+        done, structure = (1 + done) / 2, probes.settings_for(share)
+        reached, bias = gauge(fields.with_settings(structure))
+        return reached, (structure, bias)
+
+    best = solve(measure, target, target, (least, most), _AIM)
+    progress(SOLVING, 1)
+    if abs(best.value - target) < FRACTION_TOLERANCE / 2:
+        return best.result
+    says, cure = "solid_fraction = {target:g} cannot be met at resolution {resolution}", "ask for another"
+    remedy = finer_grid(2 * grid.resolution - 1, grid.dimension, cure)
+    raise RecipeError(note("too-thin", says, remedy, target=target, resolution=grid.resolution), _KEY)

@@ -17,17 +17,17 @@ from ..packing import Packed, PackingJob
 from ..recipe import Recipe, Structure, worked_out
 from ..recipe.automatic import cells_in_tile
 from ..recipe.values import Length
-from ..runtime import limits
 from ..runtime.errors import RecipeError
 from ..runtime.files import read_bytes
 from ..runtime.jit import announce_compilation
+from ..runtime.notes import as_note
 from ..runtime.work import Progress, silent
 from ..structures.catalogue import morphology_of
 from ..structures.tile_fields import TileFields
-from ..tiles import Grid
-from .fraction import Solver, coarse_grid_notes, probe, solve_fraction
-from .meshes import BYTES_A_SAMPLE, tile_meshes
+from .fraction import Probes, coarse_grid_notes, probe, solve_fraction
+from .meshes import tile_meshes
 from .packers import pack
+from .resolution import check_room, on_fine_enough_grid, on_grid
 
 Meshing = bool | Literal["all"]
 """Which tiles to mesh at once: none, those of a small set, or those of any set."""
@@ -82,7 +82,10 @@ def _check_structure(has_solid: bool, has_void: bool, recipe: Recipe) -> None:
 def _check_unmeshed(fields: TileFields, recipe: Recipe) -> None:
     share = np.mean(fields.morphology.field(probe(fields)) <= 0)
     has_solid, has_void = bool(share > 0.02), bool(share < 0.98)
-    for tile in range(len(fields.packed.tileset)):  # while it is too close to call from the probes
+    tileset = fields.packed.tileset
+    for tile in (
+        tileset.some(2) if share in (0, 1) else range(len(tileset))
+    ):  # while it is too close to call from the probes
         if not (has_solid and has_void):
             solid = fields.field(tile) <= 0
             has_solid, has_void = has_solid or bool(solid.any()), has_void or not solid.all()
@@ -98,7 +101,9 @@ def _sealed(recipe: Recipe, packed: Packed, findings: Findings, progress: Progre
     try:
         fields = TileFields.of(packed, recipe.structure, sealed_by, measured)
     except RecipeError as error:  # how a file was read may be the real cause
-        raise RecipeError("; note: ".join([str(error), *findings.packing_notes]), error.key) from None
+        if not findings.packing_notes:
+            raise
+        raise RecipeError("; note: ".join(map(str, [error, *findings.packing_notes])), error.key) from None
     if recipe.structure.solid_fraction is not None:
         structure, bias = solve_fraction(fields, progress)
         fields = fields.with_settings(structure)
@@ -106,9 +111,11 @@ def _sealed(recipe: Recipe, packed: Packed, findings: Findings, progress: Progre
     findings = dataclasses.replace(
         findings,
         seam_correction=fields.seam_correction(measured),
+        is_sealed=True,
         sealed_by=sealed_by,
         mesh_bias=bias,
         thicknesses={},
+        resolution=None if packed.grid.resolution == recipe.tiles.resolution else packed.grid.resolution,
         grid_notes=coarse_grid_notes(fields) if is_measured else [],
     )
     design = DesignRecord(recipe, packed, fields.morphology.settings, findings)
@@ -116,40 +123,39 @@ def _sealed(recipe: Recipe, packed: Packed, findings: Findings, progress: Progre
     return design
 
 
-def _finish(
-    recipe: Recipe, packed: Packed, findings: Findings, mesh: Meshing, reuse: DesignRecord | None, progress: Progress
-) -> DesignRecord:
-    same_meshes = reuse and (reuse.recipe.structure, reuse.recipe.mesh) == (recipe.structure, recipe.mesh)
-    if reuse and same_meshes and reuse.packed is packed:
-        design = dataclasses.replace(reuse, recipe=recipe, meshes=dict(reuse.meshes))
+def _finish(recipe: Recipe, source: DesignRecord, mesh: Meshing, progress: Progress) -> DesignRecord:
+    """`source` has the particles."""
+    packed, findings = source.packed, source.findings
+    asked, had = ((one.structure, one.mesh, one.tiles.resolution) for one in (recipe, source.recipe))
+    is_refined_for_a_sample = findings.resolution and recipe.structure.solid_fraction is None
+    if findings.is_sealed and asked == had and not is_refined_for_a_sample:
+        design = dataclasses.replace(source, recipe=recipe, meshes=dict(source.meshes))
     else:
-        design = _sealed(recipe, packed, findings, progress)
+        design = on_fine_enough_grid(
+            lambda resolution: _sealed(recipe, on_grid(packed, resolution), findings, progress), recipe.tiles.resolution
+        )
     if mesh == "all" or (mesh and not packed.tileset.is_large):
         meshes = tile_meshes(design, progress=progress)
         has_void = any(tile.volumes[tile.kinds == VOID].max(initial=0) >= BUBBLE for tile in meshes)
         _check_structure(any(tile.solid_volume > 0 for tile in meshes), has_void, recipe)
         if recipe.structure.section != "level-set":  # measuring these takes scipy, which an export can then do without
-            measured = typical_thicknesses(packed, design.morphology, np.ones(3))
+            measured = typical_thicknesses(design.packed, design.morphology, np.ones(3))
             design.findings = dataclasses.replace(design.findings, thicknesses=measured)
     elif not design.meshes:
         _check_unmeshed(design.fields, recipe)
     return design
 
 
-def _particles(
-    recipe: Recipe, mesh: Meshing, reuse: DesignRecord | None, progress: Progress
-) -> tuple[Packed, Findings]:
+def packed_design(recipe: Recipe, reuse: DesignRecord | None, progress: Progress) -> DesignRecord:
+    """A design that has this recipe's particles: `reuse`, or else one of which nothing more is worked out."""
     if not recipe.packing:
-        samples = float(recipe.tiles.resolution) ** recipe.tiles.dimension * (4 - recipe.tiles.dimension)
-        limits.require_memory(2 * BYTES_A_SAMPLE * samples, "a tile of this resolution", "lower tiles.resolution")
+        check_room(recipe.tiles.resolution, recipe.tiles.dimension)
     key = _packing_key(recipe)
     if reuse is not None and reuse.findings.packing_key == key:
-        if recipe.tiles.resolution == reuse.recipe.tiles.resolution:
-            return reuse.packed, reuse.findings
-        grid = Grid.of(recipe.tiles.resolution, reuse.packed.grid.extent[: reuse.dimension])
-        return dataclasses.replace(reuse.packed, grid=grid), reuse.findings
+        return reuse
     packed, log = pack(PackingJob(recipe, morphology_of(recipe.structure).inset_in_radii, progress))
-    return packed, Findings(key, log.notes, log.curves)
+    findings = Findings(key, [as_note(said, "packing") for said in log.notes], log.curves, is_sealed=False)
+    return DesignRecord(recipe, packed, recipe.structure, findings)
 
 
 def generate_design(
@@ -157,31 +163,7 @@ def generate_design(
 ) -> DesignRecord:
     """If `reuse` has the particles that this recipe would pack, they are taken, and its meshes too if they suit."""
     with announce_compilation(progress, REHEARSALS):
-        return _finish(recipe, *_particles(recipe, mesh, reuse, progress), mesh, reuse, progress)
-
-
-def generate_in_millimetres(
-    recipe: Recipe, cell_size: float, thickness: float, reuse: DesignRecord | None, progress: Progress
-) -> DesignRecord:
-    """`generate_design`, with the tile size and the walls (or an open foam's struts) that give these lengths.
-
-    With a thickness of 0, those keep their share of the tile. No tile is meshed.
-    """
-    if any(stage.sizes for stage in recipe.stages):
-        raise RecipeError("a size table already sets the size in mm; give the tile size instead", "tiles.size")
-    with announce_compilation(progress, REHEARSALS):
-        packed, findings = _particles(recipe, False, reuse, progress)
-        size, structure = cell_size / packed.cell_size, recipe.structure
-        changes = {"cells.size": cell_size, "tiles.size": None} if recipe.cells else {"tiles.size": size}
-        size = recipe.changed(changes).tiles.mean_size
-        if thickness and structure.has_walls:
-            ratio = structure.strut / structure.wall if structure.wall else 1.5
-            changes |= {"structure.wall": thickness / size, "structure.strut": ratio * thickness / size}
-        elif thickness and structure.has_struts:
-            changes["structure.strut"] = thickness / size / morphology_of(structure).widths()["strut"]
-        packed_already = DesignRecord(recipe, packed, structure, findings)
-        recipe = recipe.changed(changes)
-        return _finish(recipe, *_particles(recipe, False, packed_already, progress), False, reuse, progress)
+        return _finish(recipe, packed_design(recipe, reuse, progress), mesh, progress)
 
 
 def rough_design(recipe: Recipe, reuse: DesignRecord, voxels_across: float) -> DesignRecord | None:
@@ -193,12 +175,12 @@ def rough_design(recipe: Recipe, reuse: DesignRecord, voxels_across: float) -> D
         return None
 
     def sealed(structure: Structure, resolution: int) -> TileFields:
-        grid = Grid.of(min(resolution, recipe.tiles.resolution), reuse.packed.grid.extent[: reuse.dimension])
-        return TileFields.of(dataclasses.replace(reuse.packed, grid=grid), structure, reuse.findings.sealed_by)
+        packed = on_grid(reuse.packed, min(resolution, recipe.tiles.resolution))
+        return TileFields.of(packed, structure, reuse.findings.sealed_by)
 
     structure = recipe.structure
     if structure.solid_fraction is not None:
-        structure = Solver(sealed(structure, 3)).settings_for(structure.solid_fraction)
+        structure = Probes(sealed(structure, 3)).settings_for(structure.solid_fraction)
     thin = morphology_of(structure).thinnest()
     needed = voxels_across / thin.thickness if thin and thin.thickness > 0 else recipe.tiles.resolution / 2
     fields = sealed(structure, max(round(needed) + 1, _ROUGHEST))

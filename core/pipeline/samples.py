@@ -14,17 +14,16 @@ from ..recipe import Finishing, Grading, SampleOptions, Tiles, settings_of
 from ..recipe.settings import checked, is_list, nearest, number, refuse
 from ..runtime import limits
 from ..runtime.errors import LimitError, TilingError, WangFoamError
-from ..runtime.notes import Note, as_note, note
+from ..runtime.notes import Note, Remedy, as_note, note
 from ..structures.morphology import MATERIALS
 from ..tiles import Placement, assemble, wished_for
 from ..tiles.cropping import cropped
 from ..tiles.periodic import assemble_periodic
-from .fraction import tile_fractions
+from .fraction import FRACTION_TOLERANCE, tile_fractions
 from .meshes import layout_of
 
 EXTRUSION = 0.25
 """The height of a 2D design, in tile edges, unless the tile size has a third number."""
-FRACTION_TOLERANCE = 0.005
 _REDRAWS = 200
 _LAYERED_POINTS = 4e6
 
@@ -105,16 +104,16 @@ def _check_suits(design: DesignRecord, options: SampleOptions, dimension: int) -
 
 
 def _check_size(
-    design: DesignRecord, placement: Placement, options: SampleOptions, surface: float, advice: str
+    design: DesignRecord, placement: Placement, options: SampleOptions, surface: float, *remedies: Remedy
 ) -> None:
     """Refuse a sample with too many tiles to mesh one by one. `surface` is the area that changes, in tiles' faces."""
     count, along = float(placement.tiles.prod(dtype=float)), options.grading and options.grading.kind
     if (shaped := count if along in ("depth", "field") else min(surface, count)) > limits.TILES_SHAPED:
-        raise LimitError(
-            f"a sample of {' x '.join(f'{length:.4g}' for length in placement.size)} mm needs about {shaped:,.0f} "
-            f"tiles of {placement.tile_size.max():.3g} mm meshed one by one, over the limit of "
-            f"{limits.TILES_SHAPED:,}; make it smaller or use larger cells{advice}"
-        )
+        says = "a sample of {size} needs about {count:,.0f} tiles of {tile_mm:.3g} mm meshed one by one, "
+        says += "over the limit of {limit:,}"
+        values = {"size": size_text(placement.size), "count": shaped, "tile_mm": placement.tile_size.max()}
+        cures: list[Remedy | str] = ["make it smaller", "use larger cells", *remedies]
+        raise LimitError(note("too-many-tiles", says, *cures, limit=limits.TILES_SHAPED, **values))
 
 
 def _in_layers(flat: Placement, skin: float) -> Placement:
@@ -172,8 +171,6 @@ def _sample(
     options = options.checked()
     grading, is_open = options.grading, bool(options.finishing.open_sides) or open_faces is not None
     finishing, notes = _suited(options.finishing, design, placement, part.size if part else placement.size, is_open)
-    if len(design.packed.tileset) == 1 and options.seed != 0:
-        notes.append(note("no-effect", "the seed has no effect: this design is one tile", key="seed"))
     has_lid = finishing.skin and not {"bottom", "top"} <= set(finishing.open_sides)
     if design.dimension == 2 and (part or has_lid):
         placement = _in_layers(placement, finishing.skin)
@@ -181,12 +178,12 @@ def _sample(
     tiles = placement.tiles.astype(float)
     if part is not None:
         advice = unit_advice(part, cell_size_mm(design, placement.tile_size))
-        _check_size(design, placement, options, part.area(placement.tile_size), f"; {advice}")
+        _check_size(design, placement, options, part.area(placement.tile_size), advice)
         check_precision(placement)
     elif finishing.skin or finishing.surface != "cut":
-        _check_size(design, placement, options, 2 * (tiles.prod() / tiles)[: 2 + (placement.voxels[2] > 1)].sum(), "")
+        _check_size(design, placement, options, 2 * (tiles.prod() / tiles)[: 2 + (placement.voxels[2] > 1)].sum())
     else:
-        _check_size(design, placement, options, 4 * cylinder * tiles[0] * tiles[2], "")
+        _check_size(design, placement, options, 4 * cylinder * tiles[0] * tiles[2])
     shape = tuple(placement.tiles[: design.dimension].tolist())
     aim = part is None and grading is None and placement.crop is None and finishing == Finishing()
     tiling = _tiling(design, shape, options, aim)
@@ -235,10 +232,12 @@ def of_part(
     placement = Placement(tiles, design.packed.grid.voxels, edges, (low + high - tiles * edges) / 2)
     spacing = placement.spacing[: design.dimension]
     if part.volume < 8 * spacing.prod() ** (3 / design.dimension):
-        raise WangFoamError(
-            f"the part is {size_text(part.size)}, too small or thin for voxels of {spacing.max():.3g} "
-            f"mm; {unit_advice(part, cell_size_mm(design, edges))}, or else use smaller cells"
+        says, advice = (
+            "the part is {size}, too small or thin for voxels of {voxel_mm:.3g} mm",
+            unit_advice(part, cell_size_mm(design, edges)),
         )
+        values = {"size": size_text(part.size), "voxel_mm": spacing.max()}
+        raise WangFoamError(note("too-small", says, advice, "else use smaller cells", **values))
     return _sample(design, placement, options, part, open_faces=open_faces)
 
 

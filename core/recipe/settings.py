@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from typing import Any, Literal, NoReturn
 
 from ..runtime.errors import RecipeError
+from ..runtime.notes import Remedy, note
 from .choices import Choice
 from .units import LENGTHS
 from .values import LeftOut, Length, awaits_tile
@@ -63,7 +64,9 @@ def show(value: Any) -> str:
 
 
 def refuse(key: str, value: Any, advice: str) -> NoReturn:
-    raise RecipeError(f"{key} = {show(value)} {advice}", key)
+    fault, _, cure = advice.partition("; ")
+    says, remedies = "{key} = {value} {fault}", [Remedy("advice", "{cure}", {"cure": cure})] if cure else []
+    raise RecipeError(note("bad-value", says, *remedies, key=key, value=show(value), fault=fault), key)
 
 
 def nearest(word: str, known: Iterable[str]) -> str:

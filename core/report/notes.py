@@ -1,80 +1,132 @@
 """Warnings about a design or a sample that need no measurement of its solid."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..model import DesignRecord, SampleRecord
 from ..parts.units import is_under_a_cell, size_text, unit_advice
 from ..pipeline.fraction import tile_fractions
+from ..pipeline.resolution import raised_note
 from ..pipeline.samples import cell_size_mm, tile_edges
+from ..recipe import Preference
+from ..recipe.finishing import SIDES
 from ..recipe.values import Length
-from ..structures.advice import advice, crowding, cure_for, resolution_for
+from ..runtime.notes import Note, note
+from ..structures.advice import crowding, cure_for, recipe_notes, resolution_for
 from ..tiles import ammann
 
 _LARGE_CORRECTION = 0.02
+_FEW_CELLS = 150
+HOLD_THE_FRACTION = "give the sample its own solid fraction, with --solid-fraction"
 
 
-def design_notes(design: DesignRecord) -> list[str]:
+def design_notes(design: DesignRecord) -> list[Note]:
     """Targets that were not reached, sizes left out, and walls too thin for the grid."""
-    findings, packed = design.findings, design.packed
-    notes = [
-        *findings.packing_notes,
-        *findings.grid_notes,
-        *advice(design.recipe, design.dimension, design.structure).values(),
-    ]
-    if design.recipe.packing and design.structure == design.recipe.structure:
+    findings, packed, recipe = design.findings, design.packed, design.recipe
+    notes = [*findings.packing_notes, *findings.grid_notes]
+    if findings.resolution and recipe.structure.solid_fraction is not None:
+        notes.append(raised_note(recipe.tiles.resolution, findings.resolution))
+    notes += recipe_notes(recipe, packed.grid, design.structure).values()
+    if recipe.packing and design.structure == recipe.structure:
         notes += crowding(design.structure, packed.cell_size, design.dimension)
     if (flipped := findings.seam_correction["flipped"]) > _LARGE_CORRECTION:
-        notes.append(
-            f"sealing the seams changed {flipped:.1%} of their samples, so they may show; "
-            f"raise tiles.inset above {packed.inset:.3g} or pack more densely"
-        )
+        says = "sealing the seams changed {flipped:.1%} of their samples, so they may show"
+        remedies = "raise tiles.inset above {inset:.3g}", "pack more densely"
+        notes.append(note("seams-show", says, *remedies, flipped=flipped, inset=packed.inset))
     return notes
 
 
-def _preference_note(sample: SampleRecord) -> str:
-    if ammann.has_codes(sample.design.packed.tileset.codes):
-        return "the preference has no effect: A16 is tiled by substitution, which leaves no choice"
+def _no_effect(key: str, what: str, why: str) -> Note:
+    return note("no-effect", "{what} has no effect: {why}", key=key, what=what, why=why)
+
+
+def _preference_note(sample: SampleRecord) -> Note:
+    if len(codes := sample.design.packed.tileset.codes) == 1:
+        return _no_effect("prefer", "the preference", "this design is one tile")
+    if ammann.has_codes(codes):
+        return _no_effect("prefer", "the preference", "A16 is tiled by substitution, which leaves no choice")
     used, which = np.unique(sample.tiling, return_inverse=True)
     fractions: np.ndarray = tile_fractions(sample.design, used.tolist())[which.reshape(sample.tiling.shape)]
     layers = [np.moveaxis(fractions, a, 0).reshape(n, -1).mean(axis=1) for a, n in enumerate(fractions.shape)]
     widest = max(layers, key=np.ptp)
-    return (
-        f"the preference reached solid fractions from {fractions.min():.3f} to {fractions.max():.3f} in "
-        f"single tiles, and from {widest.min():.3f} to {widest.max():.3f} in layers of tiles"
+    return note(
+        "preference-reached",
+        "the preference reached solid fractions from {tiles[0]:.3f} to {tiles[1]:.3f} in single tiles, "
+        "and from {layers[0]:.3f} to {layers[1]:.3f} in layers of tiles",
+        tiles=np.array([fractions.min(), fractions.max()]),
+        layers=np.array([widest.min(), widest.max()]),
     )
 
 
-def _rescaled_notes(sample: SampleRecord) -> list[str]:
-    """A warning if the sample's own tile size overrides a thickness that the recipe gives with a unit."""
+def _idle_options(sample: SampleRecord) -> Iterator[Note]:
+    options, design = sample.options, sample.design
+    if len(design.packed.tileset) == 1 and options.seed != 0:
+        yield _no_effect("seed", "the seed", "this design is one tile")
+    if options.grading and options.grading.depth and options.grading.kind != "depth":
+        yield _no_effect("grading.depth", "the grading's depth", "it is not graded along the depth")
+    if options.prefer and options.prefer.pattern != "gaussian" and options.prefer.length != Preference().length:
+        yield _no_effect("prefer.length", "the preference's length", 'its pattern is not "gaussian"')
+    if len(sample.finishing.open_sides) == len(SIDES) and not sample.part:
+        yield _no_effect("skin", "the skin", "every side is open")
+    edges, is_cut = (
+        np.ravel(0 if options.tile_size is None else options.tile_size),
+        sample.part or sample.placement.crop is not None,
+    )
+    if design.dimension == 2 and is_cut and len(edges) == 3 and not np.isclose(edges[2], sample.region.size[2]):
+        yield _no_effect("tile_size", "the tile's third edge", "the sample has a height of its own")
+
+
+def _overridden_lengths(sample: SampleRecord) -> Iterator[Note]:
+    """Lengths that the recipe gives in mm, and that the sample's own tile size or solid fraction changes."""
     design, flat = sample.design, slice(sample.design.dimension)
     factor = float(np.prod(sample.placement.tile_size[flat] / tile_edges(design)[flat]) ** (1 / design.dimension))
-    lengths = [(key, value) for key, value in vars(design.recipe.structure).items() if isinstance(value, Length)]
-    return [
-        f'this tile size scales the whole design, so {key} = "{length.text}" comes out at {factor * length.mm:.3g} mm'
-        for key, length in lengths
-        if abs(factor - 1) > 0.01
-    ]
+    given = {key: value for key, value in vars(design.recipe.structure).items() if isinstance(value, Length)}
+    asked = {key: (f'"{length.text}"', length.mm) for key, length in given.items()}
+    if (cells := design.recipe.cells) and cells.size_mm:
+        asked["cells.size" if cells.size else "cells.ppi"] = f"{cells.size or cells.ppi:g}", cells.size_mm
+    for key, (value, mm) in asked.items():
+        weight = sample.thickness if key in ("wall", "strut") else 1
+        if abs(factor * weight - 1) > 0.01:
+            cause = "this tile size scales the whole design" if weight == 1 else "the solid fraction sets the thickness"
+            says = "{cause}, so {key} = {value} comes out at {mm:.3g} mm"
+            yield note("rescaled", says, cause=cause, key=key, value=value, mm=factor * weight * mm)
 
 
-def sample_notes(sample: SampleRecord) -> list[str]:
-    """The range that a preference reached, a part that seems too small, and a skin or grading too fine for the grid."""
+def _too_small(sample: SampleRecord) -> Iterator[Note]:
+    design, size = sample.design, sample.region.size
+    across = cell_size_mm(design, sample.placement.tile_size)
+    cells = float(np.prod(size[: design.dimension] / across))
+    is_cut = sample.part is not None or sample.placement.crop is not None
+    if is_under_a_cell(size, across) if sample.part else is_cut and cells < 1:
+        says = "the {what} is only {size}, less than one of the foam's cells of {cell_mm:.3g} mm"
+        advice = unit_advice(sample.part, across) if sample.part else "sizes are in mm, so check the unit"
+        what = "part" if sample.part else "sample"
+        yield note("too-small", says, advice, "else use smaller cells", what=what, size=size_text(size), cell_mm=across)
+    is_bare = sample.finishing.solid_fraction is None and sample.grading is None
+    if (target := design.recipe.structure.solid_fraction) and is_bare and is_cut and 1 <= cells < _FEW_CELLS:
+        says = "solid_fraction = {target:g} is the mean of many cells, and a sample this small can miss it"
+        yield note("few-cells", says, *[HOLD_THE_FRACTION] * design.morphology.can_be_graded, target=target)
+
+
+def _too_fine(sample: SampleRecord) -> Iterator[Note]:
     design, voxel = sample.design, float(sample.placement.spacing[: sample.dimension].max())
-    notes = list(map(str, sample.notes + sample.made.shortfalls)) + (
-        [_preference_note(sample)] if sample.options.prefer else []
-    )
-    notes += _rescaled_notes(sample)
-    if sample.part and is_under_a_cell(sample.part.size, across := cell_size_mm(design, sample.placement.tile_size)):
-        notes.append(
-            f"the part is only {size_text(sample.part.size)}, less than one of the foam's cells of {across:.3g} mm; "
-            f"{unit_advice(sample.part, across)}, or else use smaller cells"
-        )
     if 0 < sample.skin < 1.5 * voxel:
-        notes.append(f"a skin of {sample.skin:g} mm is too thin for voxels of {voxel:.3g} mm; give {2 * voxel:.3g} mm")
+        says = "a skin of {skin:g} mm is too thin for voxels of {voxel_mm:.3g} mm"
+        yield note("thin-skin", says, "give {enough:.3g} mm", skin=sample.skin, voxel_mm=voxel, enough=2 * voxel)
     if (sample.grading or sample.thickness < 1) and (thin := design.morphology.thinnest()):
-        least = (
-            thin.thickness * sample.thickness * (min(sample.grading.start, sample.grading.end) if sample.grading else 1)
-        )
-        cause = "grading" if sample.grading else "this solid fraction"
-        if resolution_for(least) > design.recipe.tiles.resolution:
-            notes.append(f"{cause} takes the {thin.key} under two voxels; {cure_for(least, design.dimension)}")
-    return notes
+        factor = sample.thickness * (min(sample.grading.start, sample.grading.end) if sample.grading else 1)
+        if resolution_for(thin.thickness * factor) > design.packed.grid.resolution:
+            cause, cure = (
+                "grading" if sample.grading else "this solid fraction",
+                cure_for(thin.thickness * factor, design.dimension),
+            )
+            says = "{cause} takes the {key} under two voxels, where it will be rough or have holes"
+            yield note("under-two-voxels", says, cure, cause=cause, key=thin.key)
+
+
+def sample_notes(sample: SampleRecord) -> list[Note]:
+    """Options that are idle or overridden, a sample too small, and a skin or grading too fine for the grid."""
+    notes = [*sample.notes, *sample.made.shortfalls, *_idle_options(sample)]
+    notes += [_preference_note(sample)] if sample.options.prefer else []
+    return [*notes, *_overridden_lengths(sample), *_too_small(sample), *_too_fine(sample)]

@@ -4,14 +4,15 @@ import numpy as np
 
 from ..analysis.cells import cell_statistics
 from ..analysis.correlation import repetition, secondary_peak, two_point_probability
-from ..model import SampleRecord
+from ..model import DesignRecord, SampleRecord
 from ..pipeline.voxels import tile_voxels
+from ..recipe.printer import Printer
 from ..recipe.sections import MM_TIMES_PPI
 from ..runtime.work import Progress, in_parallel
 from ..shapes.particles import ball_volume
 from .notes import design_notes, sample_notes
 from .printing import print_report
-from .types import Histogram, Stats, TwoPointCurve
+from .types import DesignSummary, Histogram, Stats, TwoPointCurve
 
 _S2_VOXELS = 2**24
 _S2_TILES = {2: 20, 3: 6}
@@ -41,8 +42,8 @@ def _histogram(values: np.ndarray, bins: int | np.ndarray) -> Histogram | None:
     return {"mean": float(values.mean()), "counts": counts.tolist(), "edges": edges.tolist()}
 
 
-def statistics(sample: SampleRecord, nozzle: float, progress: Progress, density: float | None = None) -> Stats:
-    report = print_report(sample, nozzle, "all", False, progress, density)
+def statistics(sample: SampleRecord, printer: Printer, progress: Progress) -> Stats:
+    report = print_report(sample, printer, "all", False, progress)
     design = sample.design
     packed, dimension = design.packed, sample.design.dimension
     progress("Statistics", 0)
@@ -55,6 +56,8 @@ def statistics(sample: SampleRecord, nozzle: float, progress: Progress, density:
     voxels, tiles = _plain_voxels(sample)
     s2 = two_point_probability(voxels)
     progress("Statistics", 1)
+    # The report has measured what a small sample only foresees.
+    beforehand = [note.plain() for note in design_notes(design) + sample_notes(sample) if note.kind != "few-cells"]
     return {
         **report,
         "particle_fraction": packed.particle_fraction,
@@ -75,5 +78,22 @@ def statistics(sample: SampleRecord, nozzle: float, progress: Progress, density:
         "cell_size_histogram": _histogram(sizes, 24),
         "faces_histogram": _histogram(faces, np.arange(faces.min(initial=99), faces.max(initial=0) + 2) - 0.5),
         "size_curves": design.findings.curves,
-        "warnings": list(dict.fromkeys([*design_notes(design), *sample_notes(sample), *report["warnings"]])),
+        "notes": [note for note in beforehand if note not in report["notes"]] + report["notes"],
     }
+
+
+def design_summary(design: DesignRecord) -> DesignSummary:
+    packed, fraction = design.packed, None
+    if len(design.meshes) == len(packed.tileset):
+        volumes = [design.meshes[tile].solid_volume for tile in range(len(packed.tileset))]
+        fraction = float(packed.tileset.frequencies @ volumes / packed.grid.voxels.prod())
+    return DesignSummary(
+        tiles=len(packed.tileset),
+        resolution=packed.grid.resolution,
+        particles_per_tile=float(packed.shares.sum()),
+        particle_fraction=packed.particle_fraction,
+        solid_fraction=fraction,
+        seam_correction=design.findings.seam_correction,
+        size_curves=design.findings.curves,
+        packing=design.findings.packing_key,
+    )

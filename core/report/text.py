@@ -1,13 +1,33 @@
 """Reports as lines for people: the command line prints them and the panels show them."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 from ..runtime.limits import format_bytes
+from .types import DesignSummary, Report
+
+AnyReport = TypeVar("AnyReport", bound=Report)
 
 
 def figure(value: float) -> str:
     return f"{value:,.0f}" if value >= 1000 else f"{value:.3g}"
+
+
+def worded(report: AnyReport) -> AnyReport:
+    """A report with its notes put into words, as its warnings."""
+    report["warnings"] = [note["text"] for note in report["notes"]]
+    return report
+
+
+def design_line(summary: DesignSummary) -> str:
+    facts = [
+        f"{summary['tiles']} tile" + "s" * (summary["tiles"] > 1),
+        f"{summary['particles_per_tile']:,.1f} particles a tile",
+        f"particle fraction {summary['particle_fraction']:.3f}",
+    ]
+    if summary["solid_fraction"] is not None:
+        facts.append(f"solid fraction {summary['solid_fraction']:.3f}")
+    return ", ".join([*facts, f"seam correction {summary['seam_correction']['flipped']:.2%}"])
 
 
 def report_rows(report: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -3,7 +3,24 @@
 from typing import TypedDict
 
 from ..packing.packed import CurveComparison
+from ..runtime.notes import PlainNote
 from ..structures.tile_fields import SeamCorrection
+
+
+class DesignSummary(TypedDict):
+    """What `Design.summary` returns."""
+
+    tiles: int
+    resolution: int
+    """That of its grid. It is above the recipe's if `solid_fraction` needed that."""
+    particles_per_tile: float
+    particle_fraction: float
+    solid_fraction: float | None
+    """The mean of a large tiling. None unless every tile is meshed."""
+    seam_correction: SeamCorrection
+    size_curves: list[CurveComparison]
+    packing: str
+    """A digest that is equal for two designs with the same particles."""
 
 
 class GradedRange(TypedDict):
@@ -53,6 +70,8 @@ class Report(TypedDict):
     triangles: int
     stl_bytes: int
     warnings: list[str]
+    notes: list[PlainNote]
+    """The same warnings for programs: each has a `kind`, its `values`, its `remedies` and its `text`."""
 
 
 class Histogram(TypedDict):

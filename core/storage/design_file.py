@@ -13,12 +13,15 @@ import numpy as np
 from ..model import DesignRecord, Findings
 from ..packing import Packed
 from ..recipe import Structure, from_dict, to_dict, worked_out
+from ..runtime import limits
 from ..runtime.errors import FileError, LimitError
+from ..runtime.notes import as_note
 from ..shapes import Particles, Shapes
 from ..shapes.catalogue import well_formed
 from ..tiles import Grid, TileSet
 from .archive import DAMAGE, Arrays, meshes_from_arrays, meshes_to_arrays, read_arrays, require, within, write_arrays
 
+_NOTES = ("packing_notes", "grid_notes")
 FORMAT_VERSION = 2
 
 
@@ -29,7 +32,7 @@ def write(stream: BinaryIO, design: DesignRecord) -> None:
         "structure": asdict(design.structure),
         "inset": packed.inset,
         "tiles": worked_out(design.recipe)["tiles"],
-        "findings": asdict(design.findings),
+        "findings": vars(design.findings) | {key: [n.plain() for n in vars(design.findings)[key]] for key in _NOTES},
     }
     arrays = {
         "format_version": np.array(FORMAT_VERSION, np.int64),
@@ -64,9 +67,12 @@ def _design(arrays: Arrays) -> DesignRecord:
     particles = Particles(*_like(arrays, "particle_", Particles.blank(0)))
     require(well_formed(shapes) and len(set(map(len, particles))) == 1 and particles.radius.min() >= 0)
     require(within(particles.shape, len(shapes.kind)) and within(particles.group, codes.shape[0] * 27))
-    packed = Packed(tileset, Grid.of(recipe.tiles.resolution, extent), shapes, particles, float(about["inset"]))
+    notes = {key: [as_note(note) for note in about["findings"].get(key, ())] for key in _NOTES}
+    findings, meshed = Findings(**about["findings"] | notes), arrays["meshed_tiles"]
+    resolution = findings.resolution or recipe.tiles.resolution
+    require(3 <= resolution <= limits.RESOLUTION[tileset.dimension])
+    packed = Packed(tileset, Grid.of(resolution, extent), shapes, particles, float(about["inset"]))
     meshes = meshes_from_arrays(arrays) if "block_patches" in arrays else []
-    findings, meshed = Findings(**about["findings"]), arrays["meshed_tiles"]
     require(within(meshed, len(tileset)) and within(np.array(findings.sealed_by or [0]), len(tileset)))
     require(all(np.array(pair, float).shape == (2,) for pair in findings.thicknesses.values()))
     stock = dict(zip(meshed.tolist(), meshes, strict=True))

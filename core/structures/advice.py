@@ -5,6 +5,8 @@ import math
 from ..recipe import Recipe, Stage, Structure, settings_of
 from ..recipe.values import Length
 from ..runtime.limits import RESOLUTION
+from ..runtime.notes import Note, Remedy, note
+from ..tiles import Grid
 from .catalogue import morphology_of
 
 
@@ -13,15 +15,20 @@ def resolution_for(thickness: float) -> int:
     return math.ceil(2 / max(thickness, 1e-9) - 1e-6) + 1
 
 
-def cure_for(thickness: float, dimension: int, otherwise: str = "make it thicker") -> str:
+def finer_grid(resolution: int, dimension: int, otherwise: str = "make it thicker") -> Remedy:
+    """The remedy of raising the resolution to this, if that is allowed."""
+    if resolution > (limit := RESOLUTION[dimension]):
+        says = "it would need a resolution of {needed}, over the limit of {limit}, so {otherwise}"
+        return Remedy("advice", says, {"needed": resolution, "limit": limit, "otherwise": otherwise})
+    return Remedy("resolution", "raise tiles.resolution to {resolution}", {"resolution": int(resolution)})
+
+
+def cure_for(thickness: float, dimension: int, otherwise: str = "make it thicker") -> Remedy:
     """How to get two voxels into `thickness`."""
-    needed, limit = resolution_for(thickness), RESOLUTION[dimension]
-    if needed > limit:
-        return f"it would need a resolution of {needed}, over the limit of {limit}, so {otherwise}"
-    return f"raise tiles.resolution to {needed}"
+    return finer_grid(resolution_for(thickness), dimension, otherwise)
 
 
-def crowding(structure: Structure, cell_size: float, dimension: int) -> list[str]:
+def crowding(structure: Structure, cell_size: float, dimension: int) -> list[Note]:
     """A warning, if the walls or struts are too thick for an imported packing's cells."""
     key = next(iter(morphology_of(structure).widths()), None)
     if key is None or (thickness := getattr(structure, key)) <= cell_size / 4:
@@ -30,31 +37,38 @@ def crowding(structure: Structure, cell_size: float, dimension: int) -> list[str
     cure = f"try {thinner:.2g}, with a resolution of {resolution_for(thinner)}"
     if thinner > cell_size / 4:
         cure = "even the highest resolution is too coarse for them, so use a smaller packing"
-    return [
-        f"this packing's cells are only {cell_size:.2g} of the tile across, so {key} = {thickness:g} fills "
-        f"much of them; {cure}"
-    ]
+    says = "this packing's cells are only {cell:.2g} of the tile across, so {key} = {thickness:g} fills much of them"
+    return [note("crowded", says, cure, cell=cell_size, key=key, thickness=thickness)]
 
 
 def _as_written(length: float) -> str:
     return f'"{length.text}"' if isinstance(length, Length) else f"{length:g}"
 
 
-def advice(recipe: Recipe, dimension: int | None = None, solved: Structure | None = None) -> dict[str, str]:
+def recipe_notes(recipe: Recipe, grid: Grid | None = None, solved: Structure | None = None) -> dict[str, Note]:
     """Warnings by the key that they are about.
 
-    Once there is a design, `dimension` is its own, and `solved` is its structure with no `solid_fraction`.
+    Once there is a design, `grid` is its own, and `solved` is its structure with no `solid_fraction`.
     """
-    structure, resolution = solved or recipe.structure, recipe.tiles.resolution
-    found = {}
+    structure, found = solved or recipe.structure, {}
+    resolution, dimension = (grid or recipe.tiles).resolution, (grid or recipe.tiles).dimension
     thin = morphology_of(structure).thinnest()
     if thin and thin.thickness > 0 and structure.solid_fraction is None and resolution_for(thin.thickness) > resolution:
-        found[f"structure.{thin.key}"] = (
-            f"{thin.key} = {_as_written(getattr(structure, thin.key))} is under two voxels at resolution "
-            f"{resolution}, so it will be rough or have holes; "
-            f"{cure_for(thin.thickness, dimension or recipe.tiles.dimension)}"
+        found[f"structure.{thin.key}"] = note(
+            "under-two-voxels",
+            "{key} = {value} is under two voxels at resolution {resolution}, so it will be rough or have holes",
+            cure_for(thin.thickness, dimension),
+            key=thin.key,
+            value=_as_written(getattr(structure, thin.key)),
+            resolution=int(resolution),
         )
-    return found | _unused(recipe, dimension or recipe.tiles.dimension)
+    unused = _unused(recipe, dimension).items()
+    return found | {key: note("no-effect", "{why}", key=key, why=why) for key, why in unused}
+
+
+def advice(recipe: Recipe) -> dict[str, str]:
+    """`recipe_notes` as text."""
+    return {key: str(found) for key, found in recipe_notes(recipe).items()}
 
 
 def _changed_in_vain(section: Stage | Structure, subject: str) -> list[str]:

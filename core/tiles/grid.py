@@ -25,6 +25,11 @@ class Grid:
         return 1 / int(self.voxels.max())
 
     @property
+    def resolution(self) -> int:
+        """The samples along the longest edge."""
+        return int(self.voxels.max()) + 1
+
+    @property
     def volume(self) -> float:
         return float(self.extent.prod())
 

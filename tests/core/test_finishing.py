@@ -208,7 +208,9 @@ def test_a_target_weight_includes_the_skin_and_the_grading(tmp_path):
     volume = checks.volume(exported(sample, tmp_path))
     assert volume / ball.volume == pytest.approx(0.6, abs=0.002)
     assert sample.report(density=1.2)["mass_g"] == pytest.approx(1.2 * volume / 1000, rel=1e-4)
-    with pytest.raises(wangfoam.WangFoamError, match="out of this sample's reach: the nearest is 0.[45].*thinner skin"):
+    with pytest.raises(
+        wangfoam.WangFoamError, match="out of this sample's reach: the skin alone is about 0.[34].*thinner skin"
+    ):
         foam().fill(arrays(ball), 2, solid_fraction=0.2)
 
 

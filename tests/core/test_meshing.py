@@ -219,9 +219,9 @@ def test_thin_tubes_keep_their_volume_and_their_report(tmp_path):
     assert sample.report()["volume_mm3"] == pytest.approx(volume(exported(sample, tmp_path)), abs=0.001)
 
 
-def test_a_solid_fraction_too_low_for_the_grid_names_a_resolution_that_does():
-    changes = {"tiles__set": "V16", "structure__kind": "closed", "structure__solid_fraction": 0.05}
-    with pytest.raises(wangfoam.RecipeError, match=r"raise tiles.resolution to \d+$") as refusal:
-        small(**changes)
-    design = small(**changes, tiles__resolution=int(str(refusal.value).split()[-1]))
+def test_a_solid_fraction_too_low_for_the_grid_gets_a_finer_one(tmp_path):
+    small(tiles__set="V16", structure__kind="closed", structure__solid_fraction=0.05).save(tmp_path / "fine.npz")
+    design = wangfoam.load(tmp_path / "fine.npz")
+    assert design.recipe.tiles.resolution == 49 < design.summary()["resolution"]
+    assert f"raised from 49 to {design.summary()['resolution']}" in design.notes[0]
     assert design.assemble((6, 6)).report()["solid_fraction"] == pytest.approx(0.05, abs=0.005)
