@@ -25,13 +25,19 @@ class Body:
         return self.solid.shape
 
     @property
+    def dimension(self) -> int:
+        """2 if it is one layer of voxels, which may be of any height."""
+        return 2 if self.shape[2] == 1 else 3
+
+    @property
     def size(self) -> np.ndarray:
         return np.asarray(self.spacing * self.shape)
 
     @property
     def voxel(self) -> float:
-        """The edge of a cube with a voxel's volume. Solvers take it as their unit of length."""
-        return float(np.cbrt(self.spacing.prod()))
+        """The edge of a cube with a voxel's volume, or in a flat body of a square. It is the solvers' unit of length."""
+        edges = self.spacing[: self.dimension]
+        return float(edges.prod() ** (1 / len(edges)))
 
     @property
     def volume(self) -> float:

@@ -4,21 +4,22 @@ A pore's diameter is that of the largest ball in it. A throat's is that of the l
 to its neighbour. Two hollows are one pore if a ball that is nearly as large as the smaller can pass between them.
 """
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..runtime import limits
-from ..runtime.lazy import library
+from ..runtime.errors import LimitError
 from .basins import Basins, basins_of, highest_of_each
 from .body import Body
 from .distance import distances
 from .joining import Joined, Links, join
 from .pieces import pieces_of
 
-ndimage = library("scipy.ndimage")
-
 BYTES_A_VOXEL = 40
+_CROFTON = {1: 0.183111, 2: 0.147923, 3: 0.140783}
+"""Twice the share of all directions that lie nearest to an axis, to a face's diagonal and to a cube's."""
 _NARROWING = 0.05
 """A throat is narrower than its pores by at least this share of their radius, and by this much of a voxel besides."""
 _ROUGHNESS = 0.4
@@ -87,7 +88,7 @@ def pore_space(body: Body) -> PoreSpace:
     remedy = "use larger voxels or a smaller sample"
     limits.require_memory(BYTES_A_VOXEL * body.solid.size, f"finding the pores of {body.solid.size:,} voxels", remedy)
     if body.solid.size >= 2**31:
-        raise limits.LimitError(f"pores can be found in at most {2**31:,} voxels; {remedy}")
+        raise LimitError(f"pores can be found in at most {2**31:,} voxels; {remedy}")
     is_void = body.is_void()
     heights = distances(is_void | ~body.outline(), body.spacing, body.periodic) * is_void
     basins = basins_of(heights, body.periodic)
@@ -99,10 +100,11 @@ def pore_space(body: Body) -> PoreSpace:
         pores = pores[basins.peaks[pores] >= _SMALLEST * body.voxel]
     radii, throats = basins.peaks[pores], basins.links.heights[links]
     neighbours = np.bincount(joined.roots[basins.links.pairs[links]].ravel(), minlength=len(basins.peaks))
-    volumes = np.bincount(joined.roots, np.bincount(basins.labels.ravel())) * body.voxel**3
+    volumes = np.bincount(joined.roots, np.bincount(basins.labels.ravel())) * body.spacing.prod()
     are_cut = False
     if not body.periodic:
-        depth = distances(np.pad(body.outline(), 1), body.spacing, False)[1:-1, 1:-1, 1:-1]
+        depth = distances(np.pad(body.outline(), [(0, count > 1) for count in body.shape]), body.spacing, True)
+        depth = depth[tuple(map(slice, body.shape))]
         is_whole = depth.flat[basins.summits[pores]] >= _WITHIN * radii + body.voxel
         if not (are_cut := not is_whole.any()):
             pores, throats = pores[is_whole], throats[depth.flat[basins.passes[links]] >= throats + body.voxel]
@@ -112,24 +114,17 @@ def pore_space(body: Body) -> PoreSpace:
 
 
 def surface_area(body: Body) -> float:
-    """Between solid and pores, in mm² for each mm³ of the body. Smoothing first takes out the voxels' steps."""
-    solid = body.solid if body.inside is None else body.solid / np.maximum(body.inside, np.float32(0.5))
-    solid = solid if body.periodic else np.pad(solid, (0, 1), "edge")
-    squares = np.zeros(solid.shape, np.float32)
-    for axis in range(3):
-        rise = (np.roll(solid, -1, axis) - solid) / np.float32(body.spacing[axis])
-        for other in {0, 1, 2} - {axis}:
-            rise = ndimage.correlate1d(
-                rise, [0.125, 0.375, 0.375, 0.125], other, None, "wrap" if body.periodic else "nearest", origin=-1
-            )
-        if not body.periodic:
-            np.moveaxis(rise, axis, 0)[-1] = 0
-        squares += np.square(
-            ndimage.correlate1d(rise, [0.25, 0.5, 0.25], axis, None, "wrap" if body.periodic else "constant")
-        )
-    within = (
-        body.outline() if body.inside is None else ndimage.binary_erosion(body.outline(), iterations=3, border_value=1)
-    )
-    return (
-        float(np.sqrt(squares[tuple(map(slice, body.shape))][within]).mean(dtype=np.float64)) if within.any() else 0.0
-    )
+    """Between solid and pores, in mm² for each mm³ of the body.
+
+    By Crofton's formula it follows from how often lines cross the surface, which the voxels' steps do not change.
+    """
+    is_void, within, total = body.is_void(), body.outline(), 0.0
+    if not body.periodic:
+        is_void, within = (np.pad(values, [(0, count > 1) for count in body.shape]) for values in (is_void, within))
+    for way in itertools.product((-1, 0, 1), repeat=3):
+        if way > (0, 0, 0) and (body.dimension == 3 or not way[2]):
+            pairs = within & np.roll(within, way, (0, 1, 2))
+            crossings = np.count_nonzero(pairs & (is_void != np.roll(is_void, way, (0, 1, 2))))
+            weight = _CROFTON[np.count_nonzero(way)] if body.dimension == 3 else np.pi / 8
+            total += weight * crossings / max(np.count_nonzero(pairs), 1) / np.linalg.norm(body.spacing * way)
+    return float(total)
