@@ -174,8 +174,8 @@ class TileVoxels:
             (row + int(placement.span[0, axis])) // int(placement.voxels[axis]), self.sample.tiling.shape[axis] - 1
         )
         voxels = np.empty(np.delete(self.shape, axis), np.uint8)
-        voxels = np.delete(np.ptp(placement.span, axis=0), axis)
-        planes = [np.empty(voxels.astype(np.int64) + 1, np.float32) for _ in self.materials]
+        counts = np.delete(np.ptp(placement.span, axis=0), axis)
+        planes = [np.empty(counts.astype(np.int64) + 1, np.float32) for _ in self.materials]
 
         def paste(item: tuple[_Variant, list[Position]]) -> None:
             variant, positions = item
