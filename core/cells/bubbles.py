@@ -4,17 +4,20 @@ Each class of the tile set gets as many bubbles as its region holds, and each bu
 docs/method.md compares the cells with those of real foam.
 """
 
+import functools
 from statistics import NormalDist
 
 import numpy as np
 
 from ..packing import Packed, PackingJob, PackingLog
 from ..packing.stage import check_count
+from ..recipe import Recipe
 from ..recipe.automatic import cells_in_tile
 from ..shapes import Particles, Shapes
 from ..shapes.particles import ball_volume
 from ..shapes.sphere import unit_sphere
 from ..tiles import Grid, TileSet, tile_set
+from .measured import CHANCES, to_table
 from .relaxation import relaxed
 
 _SQUEEZE = 1.18  # the bubbles' volumes sum to this many times the space
@@ -54,19 +57,28 @@ def _volumes(group: np.ndarray, shares: np.ndarray, spread: float, rng: np.rando
     return volumes
 
 
-def pack(job: PackingJob) -> tuple[Packed, PackingLog]:
-    recipe, cells, tileset = job.recipe, job.recipe.cells, tile_set(job.recipe.tiles)
-    assert cells is not None
-    job.progress("Packing", 0)
-    dimension, per_tile = tileset.dimension, cells_in_tile(cells, recipe.tiles)
+def _listed_volumes(group: np.ndarray, listed: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Volumes with a mean of 1 in every class, from those that are `listed` at CHANCES."""
+    counts = np.bincount(group)[group]
+    rank = np.arange(len(group)) - np.searchsorted(group, group)
+    volumes = np.interp((rank + rng.random(len(group))) / counts, CHANCES, listed)
+    return np.asarray(volumes * counts / np.bincount(group, volumes)[group])
+
+
+def _settled(recipe: Recipe, listed: np.ndarray | None, spread: float) -> Packed:
+    """Bubbles whose volumes are log-normal with this spread, unless they are `listed`."""
+    assert recipe.cells is not None
+    tileset = tile_set(recipe.tiles)
+    dimension, per_tile = tileset.dimension, cells_in_tile(recipe.cells, recipe.tiles)
     spacing, rng = per_tile ** (-1 / dimension), np.random.default_rng(recipe.seed)
-    inset = min(
-        (_INSET + 0.3 * cells.spread) * spacing if recipe.tiles.inset is None else recipe.tiles.inset, _LARGEST_INSET
-    )
+    inset = min((_INSET + 0.3 * spread) * spacing if recipe.tiles.inset is None else recipe.tiles.inset, _LARGEST_INSET)
     counts = _counts(tileset, inset, per_tile)
     check_count(int(counts.sum()), "lower cells.per_tile, or use fewer tiles")
     group = np.repeat(np.arange(len(counts)), counts)
-    volumes = _volumes(group, tileset.shares, _WIDER[dimension] * cells.spread, rng)
+    if listed is None:
+        volumes = _volumes(group, tileset.shares, _WIDER[dimension] * spread, rng)
+    else:
+        volumes = _listed_volumes(group, listed, rng)
     radii = spacing * (_SQUEEZE * volumes / ball_volume(dimension)) ** (1 / dimension)
 
     shared, is_used = tileset.shared_axes[group], np.arange(3) < dimension
@@ -80,5 +92,14 @@ def pack(job: PackingJob) -> tuple[Packed, PackingLog]:
     particles = Particles.blank(len(group))
     particles.centre[:], particles.radius[:], particles.group[:] = centres, radii * _SHRINK[dimension], group
     grid = Grid.of(recipe.tiles.resolution, np.ones(dimension))
+    return Packed(tileset, grid, Shapes.of([unit_sphere(dimension)]), particles, inset)
+
+
+def pack(job: PackingJob) -> tuple[Packed, PackingLog]:
+    cells = job.recipe.cells
+    assert cells is not None
+    job.progress("Packing", 0)
+    place = functools.partial(_settled, job.recipe)
+    result = to_table(job.recipe, place, job.progress) if cells.sizes else (place(None, cells.spread), PackingLog())
     job.progress("Packing", 1)
-    return Packed(tileset, grid, Shapes.of([unit_sphere(dimension)]), particles, inset), PackingLog()
+    return result

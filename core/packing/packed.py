@@ -28,6 +28,7 @@ class CurveComparison(TypedDict):
     """A stage's size curve as asked for, beside the one obtained. Shares are cumulative, from 0 to 1."""
 
     stage: int
+    """Counted from 1. The curve of `cells.sizes` has 0."""
     by: str
     diameters_mm: list[float]
     asked: list[float]

@@ -111,11 +111,10 @@ def run_sized_stage(
     return result
 
 
-def compare(sizes: Sizes, added: Packed, stage: int) -> CurveComparison:
-    """The curve asked for beside the one that a stage's particles have, in the table's own measure."""
-    curve, order = sizes.curve, np.argsort(added.particles.radius)
-    diameters = 2 * sizes.tile_mm * added.particles.radius[order]
-    amounts = (added.shares * (added.volumes if curve.by == "mass" else 1))[order]
+def compared(curve: SizeCurve, diameters: np.ndarray, amounts: np.ndarray, stage: int) -> CurveComparison:
+    """The curve asked for beside that of these diameters in mm, each of which counts by its amount."""
+    order = np.argsort(diameters)
+    diameters, amounts = diameters[order], amounts[order]
     running = np.cumsum(amounts) / amounts.sum()
     return {
         "stage": stage,
@@ -126,3 +125,9 @@ def compare(sizes: Sizes, added: Packed, stage: int) -> CurveComparison:
         "asked_median_mm": float(np.interp(0.5, curve.shares, curve.diameters)),
         "obtained_median_mm": float(np.interp(0.5, running - amounts / amounts.sum() / 2, diameters)),
     }
+
+
+def compare(sizes: Sizes, added: Packed, stage: int) -> CurveComparison:
+    """The curve asked for beside the one that a stage's particles have, in the table's own measure."""
+    amounts = added.shares * (added.volumes if sizes.curve.by == "mass" else 1)
+    return compared(sizes.curve, 2 * sizes.tile_mm * added.particles.radius, amounts, stage)

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from ..analysis.thickness import typical_thicknesses
+from ..cells.measured import with_table_read
 from ..fields.sealed import RawFaces
 from ..formats.readers import files_read_with
 from ..meshing.rehearsal import REHEARSALS
@@ -41,6 +42,12 @@ def _packing_key(recipe: Recipe) -> str:
     del table["mesh"], table["structure"]
     if recipe.cells:  # they are placed without a grid, and their size is only a scale
         table["cells"] = [round(cells_in_tile(recipe.cells, recipe.tiles), 6), recipe.cells.spread]
+        if sizes := recipe.cells.sizes:
+            table["cells"] += [
+                hashlib.sha256(read_bytes(sizes)).hexdigest(),
+                recipe.cells.sizes_by,
+                recipe.cells.sizes_column,
+            ]
         del table["tiles"]["resolution"]
     if not (recipe.packing or any(stage.sizes for stage in recipe.stages)):
         del table["tiles"]["size"]
@@ -162,6 +169,7 @@ def generate_design(
     recipe: Recipe, mesh: Meshing = True, reuse: DesignRecord | None = None, progress: Progress = silent
 ) -> DesignRecord:
     """If `reuse` has the particles that this recipe would pack, they are taken, and its meshes too if they suit."""
+    recipe = with_table_read(recipe)
     with announce_compilation(progress, REHEARSALS):
         return _finish(recipe, packed_design(recipe, reuse, progress), mesh, progress)
 
@@ -171,7 +179,7 @@ def rough_design(recipe: Recipe, reuse: DesignRecord, voxels_across: float) -> D
 
     It is None if the recipe's particles are not those of `reuse`, since packing them would take too long.
     """
-    if reuse.findings.packing_key != _packing_key(recipe):
+    if reuse.findings.packing_key != _packing_key(recipe := with_table_read(recipe)):
         return None
 
     def sealed(structure: Structure, resolution: int) -> TileFields:

@@ -28,7 +28,7 @@ def sized(
     recipe: Recipe, cell_size: float, thickness: float, reuse: DesignRecord | None, progress: Progress
 ) -> tuple[Recipe, DesignRecord | None]:
     """The recipe with these lengths in mm, and a design whose particles it can reuse. A thickness of 0 scales."""
-    if any(stage.sizes for stage in recipe.stages):
+    if any(section and section.sizes for section in (*recipe.stages, recipe.cells)):
         raise RecipeError("a size table already sets the size in mm; give the tile size instead", "tiles.size")
     if not recipe.cells:
         reuse = packed_design(recipe, reuse, progress)

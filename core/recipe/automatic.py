@@ -8,7 +8,7 @@ from ..runtime import limits
 from ..runtime.errors import RecipeError
 from .sections import Cells, Structure, Tiles
 from .settings import settings_of
-from .values import Length, as_given, is_given, left_out
+from .values import Length, MeasuredTable, as_given, is_given, left_out
 
 _PER_TILE = {2: 64, 3: 125}
 _BALL = {2: math.pi / 4, 3: math.pi / 6}  # the volume of a ball of diameter 1
@@ -40,7 +40,8 @@ def cells_in_tile(cells: Cells, tiles: Tiles) -> float:
     """How many cells an average tile holds."""
     dimension, size = tiles.dimension, cells.size_mm
     if size is None or not is_given(tiles.size):
-        return cells.per_tile or _PER_TILE[dimension]
+        needed = cells.sizes.per_tile if isinstance(cells.sizes, MeasuredTable) else 0
+        return cells.per_tile or max(_PER_TILE[dimension], needed)
     count: float = (tiles.mean_size / size) ** dimension / _BALL[dimension]
     held = f"a tile of {tiles.mean_size:.4g} mm holds {count:.4g} cells of {size:.4g} mm"
     if cells.per_tile and abs(cells.per_tile / count - 1) > 0.01:

@@ -12,7 +12,7 @@ from ..runtime.errors import RecipeError
 from .choices import KINDS, SETS_2D, SETS_3D, SHAPES, STRUT_SECTIONS, plain
 from .distribution import RADIUS, Distribution, checked_radius
 from .settings import check_all, length, refuse, setting
-from .values import awaits_tile, left_out
+from .values import MeasuredTable, awaits_tile, left_out
 
 DEFAULT_SET = "cubes16"
 DEFAULT_RADIUS = 0.1
@@ -20,6 +20,16 @@ MM_TIMES_PPI = 45.0
 """A convention, since makers differ widely: the cell size in mm times the nominal pores per inch."""
 
 _CODES: dict[str, Any] = {"high": 2**31 - 1}
+
+
+def _sizes_by() -> Any:
+    words = "What the size table's shares count. Left out: what its header says, or else number"
+    return setting("choice", "Shares By", words, choices=plain("number", "mass"))
+
+
+def _sizes_column() -> Any:
+    words = "In a size table of several curves, the heading of one, or its number, counted from 1"
+    return setting("text", "Curve", words)
 
 
 @dataclass(frozen=True)
@@ -124,12 +134,7 @@ class Stage:
     sizes: str | None = setting(
         "path", "Size Table", "A sieve analysis, a histogram or a list of diameters, instead of a radius", reads="table"
     )
-    sizes_by: str | None = setting(
-        "choice",
-        "Shares By",
-        "What the size table's shares count. Left out: what its header says, or else number",
-        choices=plain("number", "mass"),
-    )
+    sizes_by: str | None = _sizes_by()
     count: int | None = setting(
         "int", "Count", "Stop after this many placements in the whole tile set", low=1, high=limits.PARTICLES
     )
@@ -187,9 +192,7 @@ class Stage:
         applies=("ellipsoid", "polyhedron", "mesh"),
     )
     avoid_vertices: bool = setting("bool", "Avoid Corners", "Keep particles off the tiles' corners", False)
-    sizes_column: str | None = setting(
-        "text", "Curve", "In a size table of several curves, the heading of one, or its number, counted from 1"
-    )
+    sizes_column: str | None = _sizes_column()
 
     def __post_init__(self) -> None:
         check_all(self, "stages.")
@@ -266,15 +269,26 @@ class Cells:
         low=limits.CELLS_A_TILE[0],
         high=limits.CELLS_A_TILE[1],
     )
+    sizes: str | None = setting(
+        "path", "Size Table", "A table of the cells' diameters, instead of a size and a spread", reads="table"
+    )
+    sizes_by: str | None = _sizes_by()
+    sizes_column: str | None = _sizes_column()
 
     def __post_init__(self) -> None:
         check_all(self, "cells.")
         if self.size is not None and self.ppi is not None:
             raise RecipeError("cells has both size and ppi; keep one", "cells.ppi")
+        for key in ("size", "ppi", "spread") if self.sizes else ("sizes_by", "sizes_column"):
+            if getattr(self, key):
+                fault = f"both sizes and {key}; keep one" if self.sizes else f"{key} and no sizes; give the table"
+                raise RecipeError(f"cells has {fault}", f"cells.{key}")
 
     @property
     def size_mm(self) -> float | None:
-        """The cell size that `size` or `ppi` asks for."""
+        """The cell size that `size` or `ppi` asks for, or `sizes` once that has been read."""
+        if isinstance(self.sizes, MeasuredTable):
+            return self.sizes.size_mm
         return MM_TIMES_PPI / self.ppi if self.ppi else self.size
 
 

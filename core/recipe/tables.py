@@ -22,7 +22,9 @@ SECTIONS: dict[str, type] = {
 }
 PLAIN_KEYS = ("seed", "look")
 """The keys that belong to no table."""
-_RIVALS = {"tiles": ("set", "codes", "corners"), "stages": ("radius", "sizes"), "cells": ("size", "ppi")}
+_RIVALS = {"tiles": ("set", "codes", "corners"), "stages": ("radius", "sizes"), "cells": ("size", "ppi", "sizes")}
+_FOLLOWERS = {"cells.sizes": ("spread",)} | dict.fromkeys(("cells.size", "cells.ppi"), ("sizes_by", "sizes_column"))
+"""What else goes when a key takes its rival's place."""
 
 
 def _section(name: str, table: Any, folder: Path | None) -> Any:
@@ -114,7 +116,7 @@ def apply_changes(table: dict[str, Any], changes: dict[str, Any]) -> dict[str, A
                     target["radius"] = {}
                 target = target["radius"]
             elif path[0] in _RIVALS.get(section, ()) and value is not None:
-                for rival in _RIVALS[section]:
+                for rival in (*_RIVALS[section], *_FOLLOWERS.get(f"{section}.{path[0]}", ())):
                     target.pop(rival, None)
             if len(path) == 1 or path[0] != "radius" or len(path) > 2:
                 known_keys({".".join(path): value}, settings_of(SECTIONS[section]), section + ".")

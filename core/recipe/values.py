@@ -57,6 +57,21 @@ class Length(float):
         return self.text, self.mm, self.tile_mm
 
 
+class MeasuredTable(str):
+    """The path of a table of cell sizes that has been read: its mean cell in mm, and how many a tile should hold."""
+
+    size_mm: float
+    per_tile: int
+
+    def __new__(cls, path: str, size_mm: float, per_tile: int) -> "MeasuredTable":
+        table = super().__new__(cls, path)
+        table.size_mm, table.per_tile = size_mm, per_tile
+        return table
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return str(self), self.size_mm, self.per_tile
+
+
 def awaits_tile(*values: Any) -> bool:
     """Whether any of these is a length that cannot yet be compared with a share of the tile."""
     return any(isinstance(value, Length) and value.tile_mm is None for value in values)

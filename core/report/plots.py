@@ -9,6 +9,7 @@ import numpy as np
 from ..runtime.errors import FileError, WangFoamError
 from ..runtime.files import PathLike, atomic_write, check_writable
 from ..runtime.lazy import library
+from .text import curve_name
 from .types import Histogram, Stats
 
 figures = library("matplotlib.figure")
@@ -54,9 +55,10 @@ def plot_statistics(stats: Stats, path: PathLike) -> None:
         _histogram(next(sheet), histogram, label)
     for curve in stats["size_curves"]:
         axes = next(sheet)
-        axes.plot(curve["diameters_mm"], curve["asked"], "--", color=GREY, label="asked")
-        axes.plot(curve["diameters_mm"], curve["obtained"], "o-", color=BLUE, label="obtained")
-        axes.set(xlabel="diameter (mm)", ylabel=f"share by {curve['by']}, stage {curve['stage']}")
+        sizes = curve["diameters_mm"]
+        axes.plot(sizes, curve["obtained"], "o-" if len(sizes) < 30 else "-", color=BLUE, label="obtained")
+        axes.plot(sizes, curve["asked"], "--", color=ORANGE, label="asked")
+        axes.set(xlabel="diameter (mm)", ylabel=f"share by {curve['by']}", title=curve_name(curve))
         axes.legend(frameon=False)
     with atomic_write(path) as stream:
         figure.savefig(stream, format=Path(path).suffix[1:].lower(), dpi=110)

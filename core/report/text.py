@@ -86,10 +86,14 @@ def report_rows(report: Mapping[str, Any]) -> list[tuple[str, str]]:
     return rows
 
 
+def curve_name(curve: Mapping[str, Any]) -> str:
+    return f"Stage {curve['stage']}" if curve["stage"] else "Cells"
+
+
 def curve_rows(report: Mapping[str, Any]) -> list[tuple[str, str]]:
     """A row for each size curve of the statistics: the median obtained, and the one asked for."""
     return [
-        (f"Stage {curve['stage']} median", f"{curve['obtained_median_mm']:.3g} of {curve['asked_median_mm']:.3g} mm")
+        (f"{curve_name(curve)} median", f"{curve['obtained_median_mm']:.3g} of {curve['asked_median_mm']:.3g} mm")
         for curve in report.get("size_curves", ())
     ]
 
@@ -99,7 +103,7 @@ def curve_lines(curve: Mapping[str, Any]) -> list[str]:
     step = -(-len(curve["asked"]) // 30)
     rows = list(zip(curve["diameters_mm"], curve["asked"], curve["obtained"], strict=True))[::-step][::-1]
     return [
-        f"Stage {curve['stage']}, share by {curve['by']}:",
+        f"{curve_name(curve)}, share by {curve['by']}:",
         f"{'mm':>10} {'asked':>8} {'obtained':>9}",
         *(f"{size:10.4g} {asked:8.1%} {obtained:9.1%}" for size, asked, obtained in rows),
         f"{'median':>10} {curve['asked_median_mm']:8.4g} {curve['obtained_median_mm']:9.4g}",

@@ -3,9 +3,10 @@
 import numpy as np
 import openpyxl
 import pytest
+from scipy.spatial import cKDTree
 
 import wangfoam
-from making import packed
+from making import centres, packed, particle_table
 from wangfoam.formats.readers import open_source, read_spheres
 from wangfoam.formats.records import Source
 from wangfoam.formats.size_tables import read_size_table
@@ -195,3 +196,33 @@ def test_the_reading_is_in_the_notes_of_a_stored_design(tmp_path):
         "median of 2.38 mm",
     ):
         assert words in note
+
+
+@pytest.mark.parametrize("tiles", ["V16", pytest.param("cubes16", marks=pytest.mark.slow)])
+def test_cells_follow_a_table_and_their_design_opens_without_it(tiles, tmp_path):
+    (table := tmp_path / "cells.csv").write_text("diameter (um),cumulative % by number\n1500,0\n2000,60\n3500,100\n")
+    recipe = wangfoam.preset("aluminium").changed({"cells.sizes": table, "tiles.set": tiles, "tiles.resolution": 81})
+    wangfoam.generate(recipe, mesh=False).save(tmp_path / "design.npz")
+    table.unlink()
+    design = wangfoam.load(tmp_path / "design.npz")
+    dimension, (curve,) = design.dimension, design.record.findings.curves
+    assert curve["obtained"] == pytest.approx(curve["asked"], abs=0.06)
+
+    # Points of a grid, each given to the ball that has most power over it, measure the cells again.
+    sample = design.assemble((8, 8) if dimension == 2 else (2, 2, 2))
+    balls, side = particle_table(sample, tmp_path), sample.size[0]
+    count = 700 if dimension == 2 else 120
+    points = (np.indices((count,) * dimension).reshape(dimension, -1).T + 0.5) * side / count
+    lifted = np.column_stack([centres(balls), np.sqrt(balls["radius"].max() ** 2 - balls["radius"] ** 2)])
+    owned = np.bincount(cKDTree(lifted).query(np.pad(points, ((0, 0), (0, 1))))[1], minlength=len(balls))
+    volumes = owned[(abs(centres(balls) - side / 2) < side / 2 - 3).all(axis=1)] * (side / count) ** dimension
+    diameters = (volumes * 2 * dimension / np.pi) ** (1 / dimension)
+    assert np.quantile(diameters, [0.15, 0.5, 0.9]) == pytest.approx([1.625, 1.917, 3.125], rel=0.06)
+
+
+def test_a_table_of_cells_takes_the_place_of_size_and_spread():
+    recipe = wangfoam.preset("aluminium").changed({"cells.sizes": "a.csv", "cells.sizes_by": "mass"})
+    assert (recipe.cells.size, recipe.cells.spread) == (None, 0)
+    assert recipe.changed({"cells.size": 3}).cells == wangfoam.Cells(size=3)
+    with pytest.raises(wangfoam.RecipeError, match="both sizes and spread"):
+        recipe.changed({"cells.spread": 0.2})
