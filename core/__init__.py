@@ -10,8 +10,12 @@ Importing the package loads numpy. Anything slower to load waits for the first w
 
 from .analysis.correlation import two_point_probability
 from .api.design import Design, generate, load
+from .api.representative import representative
 from .api.sample import Sample
+from .api.scan import Scan, scan
+from .api.specimen import Specimen
 from .api.warming import warm_up
+from .physics.results import Conductivity, Measurement, Permeability, Pores, Stiffness
 from .recipe import (
     Cells,
     Distribution,
@@ -33,21 +37,28 @@ from .runtime.version import VERSION
 __version__ = VERSION
 __all__ = [
     "Cells",
+    "Conductivity",
     "Design",
     "DesignSummary",
     "Distribution",
     "FileError",
     "Grading",
     "LimitError",
+    "Measurement",
     "Mesh",
     "Packing",
+    "Permeability",
+    "Pores",
     "Preference",
     "Recipe",
     "RecipeError",
     "Report",
     "Sample",
+    "Scan",
+    "Specimen",
     "Stage",
     "Stats",
+    "Stiffness",
     "Structure",
     "Tiles",
     "TilingError",
@@ -56,6 +67,8 @@ __all__ = [
     "load",
     "load_recipe",
     "preset",
+    "representative",
+    "scan",
     "two_point_probability",
     "warm_up",
 ]

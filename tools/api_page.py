@@ -18,7 +18,7 @@ start with an underscore, are not public. Lengths are in mm unless an entry says
 """
 _FIRST = ("preset", "load_recipe", "generate", "load", "Design", "Sample", "Grading", "Preference", "Recipe")
 """In the order in which a script meets them. The other names follow by the alphabet."""
-_RETURNED = ("Design", "Sample")
+_RETURNED = ("Design", "Sample", "Scan", "Specimen")
 """Classes that users get, and never call."""
 
 

@@ -11,6 +11,7 @@ from ..export.graph import sample_graph
 from ..export.writing import export, thumbnail
 from ..formats.streams import Picture
 from ..model import SampleRecord
+from ..pipeline.specimens import SampleSpecimen
 from ..pipeline.voxels import voxels_of
 from ..recipe.printer import Printer
 from ..report.notes import sample_notes
@@ -20,6 +21,7 @@ from ..report.text import worded
 from ..report.types import Report, Stats
 from ..runtime.files import PathLike
 from ..runtime.work import Progress, silent
+from .specimen import Specimen
 
 if TYPE_CHECKING:
     import networkx
@@ -28,13 +30,15 @@ Maker = TypeVar("Maker")
 """It is always `Design`, which this module cannot name because that one imports it."""
 
 
-class Sample(Generic[Maker]):
+class Sample(Specimen, Generic[Maker]):
     """A piece of foam, made by one of a `Design`'s methods. Its heavy work waits for the first use.
 
+    It also has the methods of `Specimen`.
     Its `design` is the design that made it. Its `record` is for Wang Foam's own use, and may change in any release.
     """
 
     def __init__(self, design: Maker, record: SampleRecord) -> None:
+        super().__init__(SampleSpecimen(record))
         self.design, self.record = design, record
 
     @property

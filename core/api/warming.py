@@ -18,6 +18,7 @@ from ..runtime.jit import announce_compilation
 from ..runtime.work import Progress, in_parallel, silent
 from ..shapes.mesh import from_part
 from .design import Design, generate
+from .scan import scan
 
 _TETRAHEDRON = (
     np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]]),
@@ -64,7 +65,13 @@ def _particles() -> None:
     from_part(Part(_TETRAHEDRON[0].astype(float), _TETRAHEDRON[1]))
 
 
-JOBS: tuple[Callable[[], object], ...] = (_fills, *REHEARSALS, _cells, _files, _smooth_foam, _particles)
+def _properties() -> None:
+    rods = scan((np.indices((8, 8, 8)) < 3).sum(axis=0) > 1, 1.0, periodic=True)
+    for method in (rods.stiffness, rods.conductivity, rods.permeability, rods.pores):
+        method()
+
+
+JOBS: tuple[Callable[[], object], ...] = (_fills, *REHEARSALS, _cells, _files, _smooth_foam, _particles, _properties)
 """Between them these call every kernel with every kind of argument. A test sees to it."""
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..runtime.errors import WangFoamError
 from ..runtime.version import VERSION
-from . import designs, samples
+from . import designs, properties, samples
 from .bars import Bars
 from .grammar import Parser, check_needs
 
@@ -13,6 +13,7 @@ COMMANDS = (
     designs.GENERATE,
     samples.EXPORT,
     samples.STATS,
+    properties.PROPERTIES_COMMAND,
     designs.WARM_UP,
 )
 

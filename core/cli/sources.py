@@ -46,7 +46,7 @@ def recipe_from(source: str, options: Namespace) -> Recipe:
     return recipe
 
 
-def _is_design_file(source: str) -> bool:
+def is_design_file(source: str) -> bool:
     """Whether a name is that of a design file, and not of a preset or a recipe. Design files are zip archives."""
     ending = Path(source).suffix.lower()
     return ending != ".toml" if ending not in ("", ".txt") else zipfile.is_zipfile(source)
@@ -54,7 +54,7 @@ def _is_design_file(source: str) -> bool:
 
 def design_from(source: str, options: Namespace, bars: Bars) -> Design:
     """The design in a file, or one that is made now from a recipe or a preset."""
-    if not _is_design_file(source):
+    if not is_design_file(source):
         design = generate(recipe_from(source, options), mesh=False, progress=bars)
         bars.warn(design.notes)
         return design

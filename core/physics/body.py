@@ -35,7 +35,7 @@ class Body:
 
     @property
     def voxel(self) -> float:
-        """The edge of a cube with a voxel's volume, or in a flat body of a square. It is the solvers' unit of length."""
+        """The edge of a cube with a voxel's volume, or in a flat body of a square. It is the solvers' unit."""
         edges = self.spacing[: self.dimension]
         return float(edges.prod() ** (1 / len(edges)))
 

@@ -39,7 +39,9 @@ def _temperatures(body: Body, response: Response) -> dict[str, np.ndarray]:
     return {f"temperature_{name}": values.reshape(body.shape) for name, values in zip("xyz", whole, strict=True)}
 
 
-def _on_both(grids: Grids, solid: float, fluid: float, progress: Progress, step: str) -> tuple[np.ndarray, float | None, Response]:
+def _on_both(
+    grids: Grids, solid: float, fluid: float, progress: Progress, step: str
+) -> tuple[np.ndarray, float | None, Response]:
     coarse = grids.coarse and solve(grids.coarse, solid, fluid, part_of(progress, step, 0, 0.25))[0]
     fine, response = solve(grids.fine, solid, fluid, part_of(progress, step, 0.25, 1))
     return grids.corrected(fine, coarse), grids.error(fine, coarse), response
@@ -60,7 +62,14 @@ def measure(grids: Grids, material: Material, progress: Progress, tortuosity: bo
     notes = unconnected("solid" if solid else "pore space", response.spanned) + loose(response.dropped * (not fluid))
     if solid and fluid and values.min() < max(solid, fluid) / _MOST_CONTRAST:
         says = "a conductivity under {least:.3g} W/(m K) is lost in rounding beside that of the better conductor"
-        notes.append(note("high-contrast", says, "give the two values a ratio under 100,000", least=max(solid, fluid) / _MOST_CONTRAST))
+        notes.append(
+            note(
+                "high-contrast",
+                says,
+                "give the two values a ratio under 100,000",
+                least=max(solid, fluid) / _MOST_CONTRAST,
+            )
+        )
     result = Conductivity(
         conductivity_w_mk=values.tolist(),
         tortuosity=of_pores,

@@ -61,7 +61,8 @@ def _held(body: Body, grid: BrickGrid, loads: np.ndarray, lanes: int) -> np.ndar
     found = [np.empty(0, np.int64)]
     for axis in () if body.periodic else range(3):
         lane, component = np.nonzero(loads[:, :, axis])
-        for high, voxels in enumerate(body.ends(axis, LEAST_SHARE)):
+        layers = [body.ends(axis, least) for least in (LEAST_SHARE, 0.5, 1 - LEAST_SHARE)]  # a round side is blurred
+        for high, voxels in enumerate(map(np.concatenate, zip(*layers, strict=True))):
             bricks = np.searchsorted(grid.bricks, voxels).clip(0, len(grid.bricks) - 1)
             nodes = np.unique(grid.corners[bricks[grid.bricks[bricks] == voxels]][:, CORNERS[:, axis] == high])
             found.append(((nodes[:, None] * np.int64(loads.shape[1]) + component) * lanes + lane).ravel())

@@ -60,7 +60,11 @@ def measure(grids: Grids, material: Material, progress: Progress) -> Measured[Po
         open_porosity=porosity * space.open_share,
         closed_porosity=porosity * (1 - space.open_share),
         surface_area_per_mm=surface_area(body),
-        **grids.measurement("cut", 0.5 * body.voxel / smallest, space.passing > 0, *notes),
+        **grids.measurement("cut", 0.7 * body.voxel / smallest, space.passing > 0, *notes),
     )
     progress("Pores", 1)
-    return Measured(result, body, lambda: {"clearance_mm": distances(is_void | ~body.outline(), body.spacing, body.periodic) * is_void})
+    return Measured(
+        result,
+        body,
+        lambda: {"clearance_mm": distances(is_void | ~body.outline(), body.spacing, body.periodic) * is_void},
+    )

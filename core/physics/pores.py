@@ -6,6 +6,7 @@ to its neighbour. Two hollows are one pore if a ball that is nearly as large as 
 
 import itertools
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,9 @@ _NARROWING = 0.05
 _ROUGHNESS = 0.4
 _SMALLEST = 1.5
 """A ball of a lesser radius, in voxels, is the voxels' own roughness."""
+_BEYOND = 0.18
+"""The nearest centre of a solid voxel lies about this much of a voxel beyond the surface. In a throat, half of that
+is made up for, because no voxel lies in its very middle."""
 _WITHIN = 0.7
 """So much of its radius must lie between a ball's centre and the body's surface. Otherwise the surface cuts it."""
 
@@ -35,12 +39,12 @@ class PoreSpace:
 
     pores: np.ndarray
     """The diameter of each pore."""
-    volumes: np.ndarray
     throats: np.ndarray
-    neighbours: np.ndarray
-    """How many throats each pore has."""
     passing: np.ndarray
     """The diameter of the largest ball that passes through the body along each axis."""
+    volumes: np.ndarray
+    neighbours: np.ndarray
+    """How many throats each pore has."""
     open_share: float
     """The share of the pores' volume that is connected to the outside."""
     are_cut: bool
@@ -72,6 +76,16 @@ def _throats(basins: Basins, pores: Joined) -> np.ndarray:
     between = np.flatnonzero((ends[:, 0] != ends[:, 1]) | (way != 0))
     keys = (ends.min(axis=1) * count + ends.max(axis=1)) * 729 + way
     return np.asarray(between[highest_of_each(keys[between], heights[between])])
+
+
+def _radii(body: Body, heights: np.ndarray, summits: np.ndarray) -> np.ndarray:
+    """A peak lies between the voxels' centres. How far from the highest is told by the slopes on its two sides."""
+    at, squares = np.array(np.unravel_index(summits, body.shape)), np.zeros(len(summits))
+    for step, edge in zip(2 * np.eye(3, dtype=np.int64)[..., None], body.spacing, strict=True):
+        mode: Any = "wrap" if body.periodic else "clip"
+        low, high = (heights.take(np.ravel_multi_index(tuple(at + way), body.shape, mode)) for way in (-step, step))
+        squares += np.minimum(abs(high - low), edge) ** 2 / 4
+    return np.asarray(heights.take(summits) + np.sqrt(squares))
 
 
 def _open_share(body: Body, is_void: np.ndarray) -> float:
@@ -108,9 +122,11 @@ def pore_space(body: Body) -> PoreSpace:
         is_whole = depth.flat[basins.summits[pores]] >= _WITHIN * radii + body.voxel
         if not (are_cut := not is_whole.any()):
             pores, throats = pores[is_whole], throats[depth.flat[basins.passes[links]] >= throats + body.voxel]
-    passing = 2 * _passing(body, basins, heights)
+    passing = _passing(body, basins, heights)
     share = _open_share(body, is_void)
-    return PoreSpace(2 * basins.peaks[pores], volumes[pores], 2 * throats, neighbours[pores], passing, share, are_cut)
+    radii = _radii(body, heights, basins.summits[pores]) - _BEYOND * body.voxel
+    throats, passing = ((own - _BEYOND / 2 * body.voxel).clip(0) for own in (throats, passing))
+    return PoreSpace(2 * radii, 2 * throats, 2 * passing, volumes[pores], neighbours[pores], share, are_cut)
 
 
 def surface_area(body: Body) -> float:

@@ -21,5 +21,7 @@ def measured(
 ) -> Measured[Any]:
     module = PROPERTIES[name]
     with announce_compilation(progress):
-        found: Measured[Any] = module.measure(specimen.grids(module.NEEDS, voxel, progress), material, progress, **options)
+        found: Measured[Any] = module.measure(
+            specimen.grids(module.NEEDS, voxel, progress), material, progress, **options
+        )
     return found

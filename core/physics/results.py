@@ -1,4 +1,4 @@
-"""The dictionaries that the four properties are given in. JSON can hold them. docs/properties.md defines each figure."""
+"""The dictionaries that the four properties are given in. docs/properties.md defines each figure."""
 
 from typing import TypedDict
 
@@ -17,7 +17,7 @@ class Measurement(TypedDict):
     extrapolated: bool
     """Whether the error of the voxels was taken out, by solving on two sizes."""
     error: float | None
-    """An estimate of the error that the voxels leave, as a share of the result. Scatter between samples is not in it."""
+    """An estimate of the error that the voxels leave, as a share of the result. The samples' scatter is not in it."""
     connected: list[bool]
     """Whether the phase that matters connects along x, y and z."""
     warnings: list[str]

@@ -40,7 +40,9 @@ class Scanned:
 
     def check(self, needs: Needs, voxel: float | None) -> None:
         count, each = np.prod(self._shape(voxel), dtype=float), needs.memory(self.solid_fraction)
-        fitting = (self.size[: self.dimension].prod() * each / (0.7 * max(limits.free_memory(), 1))) ** (1 / self.dimension)
+        fitting = (self.size[: self.dimension].prod() * each / (0.7 * max(limits.free_memory(), 1))) ** (
+            1 / self.dimension
+        )
         remedy = f"solve on voxels of {1.05 * fitting:.2g} mm, or crop the scan"
         limits.require_memory(count * each, f"the {needs.name} of {count:,.0f} voxels", remedy)
 

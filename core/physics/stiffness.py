@@ -26,8 +26,6 @@ def hookes_law(poisson: float) -> np.ndarray:
     return np.asarray(lame * np.multiply.outer(_I, _I) + shear * _SYMMETRIC)
 
 
-
-
 def inverse_of(matrix: np.ndarray) -> np.ndarray:
     """The inverse among the rows that are not zero. What has no stiffness at all comes out as very soft."""
     live, inverse = np.ix_(*[np.diag(matrix) > 0] * 2), np.zeros_like(matrix)
@@ -79,11 +77,15 @@ def _stresses(body: Body, tensor: np.ndarray, response: Response, poisson: float
     gradients = shape_gradients(body.spacing / body.voxel, np.full(3, 0.5)).astype(np.float32)
     deviator = (_SYMMETRIC / 2 - np.multiply.outer(_I, _I) / 3).reshape(9, 9)
     # One matrix takes the corners' movements under each load to that load's strain, less its change of volume.
-    to_strain = np.einsum("ia,cis,lm->aclms", gradients, deviator.reshape(3, 3, 9), _I).reshape(72, 27).astype(np.float32)
+    to_strain = (
+        np.einsum("ia,cis,lm->aclms", gradients, deviator.reshape(3, 3, 9), _I).reshape(72, 27).astype(np.float32)
+    )
     uniform = (mix.T @ STRAINS.reshape(6, 9) @ deviator).ravel().astype(np.float32)
     corners, found = response.grid.corners, []
     for start in range(0, len(corners), 4096):
-        strains = (moved.take(corners[start : start + 4096], axis=0).reshape(-1, 72) @ to_strain + uniform).reshape(-1, 3, 9)
+        strains = (moved.take(corners[start : start + 4096], axis=0).reshape(-1, 72) @ to_strain + uniform).reshape(
+            -1, 3, 9
+        )
         found.append(np.einsum("nls,nls->nl", strains, strains))
     return np.asarray(np.sqrt(np.float32(1.5) * np.vstack(found)) / np.float32(1 + poisson))
 
@@ -107,7 +109,10 @@ def measure(grids: Grids, material: Material, progress: Progress) -> Measured[St
     body, poisson, modulus = grids.fine, material.poisson, material.youngs_modulus
     coarse = grids.coarse and solve(grids.coarse, poisson, part_of(progress, "Stiffness", 0, 0.25))[0]
     fine, response = solve(body, poisson, part_of(progress, "Stiffness", 0.25, 1))
-    stresses, bricks = _stresses(body, fine, response, poisson), response.grid.bricks if response.grid else np.empty(0, int)
+    stresses, bricks = (
+        _stresses(body, fine, response, poisson),
+        response.grid.bricks if response.grid else np.empty(0, int),
+    )
     ratios = _yield_ratios(stresses, body.solid.take(bricks))
     tensor = grids.corrected(fine, coarse) * modulus
     compliance, moduli, all_round = inverse_of(tensor), youngs_moduli(tensor), youngs_moduli(tensor, directions(500))

@@ -36,7 +36,10 @@ def _mean_of_points(values: np.ndarray, points: tuple[int, ...]) -> np.ndarray:
 class SampleSpecimen:
     def __init__(self, sample: SampleRecord) -> None:
         self._sample = sample
-        self._size = sample.region.size[: sample.dimension]
+
+    @property
+    def _size(self) -> np.ndarray:
+        return np.asarray(self._sample.region.size[: self._sample.dimension])
 
     @functools.cached_property
     def _cell(self) -> float:
@@ -50,7 +53,12 @@ class SampleSpecimen:
         scale = sample.thickness * (sample.grader.reached[0] if sample.grader else 1)
         edge, grown = self._cell / design.packed.cell_size, 2 * (structure.offset + structure.coating)
         found = {key: edge * (scale * getattr(structure, key) * width + grown) for key, width in widths.items()}
-        walls = [found.get("wall", 0), sample.skin, edge * structure.hollow, found.pop("strut", 0) if sample.dimension == 2 else 0]
+        walls = [
+            found.get("wall", 0),
+            sample.skin,
+            edge * structure.hollow,
+            found.pop("strut", 0) if sample.dimension == 2 else 0,
+        ]
         found["wall"] = min((wall for wall in walls if wall > 0), default=0)
         return {key: value for key, value in found.items() if value > 0}
 
@@ -90,7 +98,10 @@ class SampleSpecimen:
     def body(self, grid: VoxelGrid, points: int = 2, progress: Progress = silent) -> Body:
         """Each voxel's share is the mean over so many `points` along its edges. Each point is a small voxel itself."""
         sample, field = self._sample, field_of(self._sample)
-        counts, step = (points, points, points if sample.dimension == 3 else 1), grid.spacing[: sample.dimension].mean() / points
+        counts, step = (
+            (points, points, points if sample.dimension == 3 else 1),
+            grid.spacing[: sample.dimension].mean() / points,
+        )
         width = np.float32(min(step, 2 * field.band, *self._members.values()))
         solid = np.empty(grid.shape, np.float32)
         inside = np.empty(grid.shape, np.float32) if sample.part or sample.region.cylinder else None
@@ -120,7 +131,9 @@ class SampleSpecimen:
         cells, enough = self._size.min() / self._cell, _CELLS_ACROSS[body.periodic]
         if cells < enough:
             says = "the sample is only {across:.1f} cells across, so the result holds for it, but not for its foam"
-            notes.append(note("small-sample", says, "for that, make it {size:.3g} mm", across=cells, size=enough * self._cell))
+            notes.append(
+                note("small-sample", says, "for that, make it {size:.3g} mm", across=cells, size=enough * self._cell)
+            )
         if sample.part:
             notes.append(note("part-shape", "the result is that of the part's shape as well as of its foam"))
         if sample.design.morphology.is_coated:

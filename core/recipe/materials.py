@@ -26,7 +26,11 @@ SOLIDS = {  # Young's modulus in MPa, Poisson's ratio, yield or breaking strengt
 FLUIDS = {"vacuum": 0.0, "air": 0.026, "water": 0.6}
 
 SOLID_CHOICES = tuple(
-    Choice(name, name.upper() if name in ("pla", "petg", "abs", "tpu") else name.title(), f"{row[0]:,} MPa, {row[3]:g} W/(m K)")
+    Choice(
+        name,
+        name.upper() if name in ("pla", "petg", "abs", "tpu") else name.title(),
+        f"{row[0]:,} MPa, {row[3]:g} W/(m K)",
+    )
     for name, row in SOLIDS.items()
 )
 
@@ -66,8 +70,15 @@ def material_of(
         conductivity = SOLIDS[_known("conductivity", conductivity, SOLIDS)][3]
     if isinstance(fluid, str):
         fluid = FLUIDS[_known("fluid", fluid, FLUIDS)]
-    limits = ("youngs_modulus", 1e-9, 10**9), ("poisson", -0.9, 0.49), ("strength", 1e-9, 10**9), ("conductivity", 0, 10**9)
-    for index, (given, (key, low, high)) in enumerate(zip((youngs_modulus, poisson, strength, conductivity), limits, strict=True)):
+    limits = (
+        ("youngs_modulus", 1e-9, 10**9),
+        ("poisson", -0.9, 0.49),
+        ("strength", 1e-9, 10**9),
+        ("conductivity", 0, 10**9),
+    )
+    for index, (given, (key, low, high)) in enumerate(
+        zip((youngs_modulus, poisson, strength, conductivity), limits, strict=True)
+    ):
         if (value := values[index] if given is None else given) is not None:
             values[index] = number(key, value, low, high)
     material = Material(*values, fluid=number("fluid", 0.0 if fluid is None else fluid, 0, 10**9))
