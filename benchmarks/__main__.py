@@ -7,12 +7,13 @@ from pathlib import Path
 import wangfoam
 from wangfoam.runtime.work import thread_count
 
-from . import budgets, earlier, peers
+from . import budgets, earlier, peers, properties
 
 
 def main() -> None:
-    comparisons = (*peers.BENCHMARKS, *earlier.BENCHMARKS)
-    known = [benchmark.__name__ for benchmark in (*comparisons, *budgets.BENCHMARKS)]
+    comparisons = (*peers.BENCHMARKS, *earlier.BENCHMARKS, *properties.BENCHMARKS)
+    limits = (*budgets.BENCHMARKS, *properties.BUDGETS)
+    known = [benchmark.__name__ for benchmark in (*comparisons, *limits)]
     chosen = sys.argv[1:] or known
     if set(chosen) - set(known):
         sys.exit(f"the benchmarks are: {' '.join(known)}")
@@ -23,7 +24,7 @@ def main() -> None:
             for work, ours, theirs, target in comparison(Path(folder)):
                 print(f"| {work} | {ours:.3g} s | {theirs:.3g} s | {theirs / ours:.3g}x | {target} |", flush=True)
         print("\n| Work | Took | Budget |\n|---|---|---|")
-        for budget in (benchmark for benchmark in budgets.BENCHMARKS if benchmark.__name__ in chosen):
+        for budget in (benchmark for benchmark in limits if benchmark.__name__ in chosen):
             for row in budget(Path(folder)):
                 print(f"| {' | '.join(row)} |", flush=True)
 

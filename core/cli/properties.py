@@ -118,6 +118,7 @@ def _properties(options: Namespace, bars: Bars) -> None:
     if options.fields is not None:
         check_writable(f"{options.fields}-{names[0]}.vti")
         refuse_given([_SEEDS], options, "gives several solutions, and --fields holds one")
+    specimens: Iterator[Specimen]
     if is_scan(source) and source.lower() not in preset_names():
         refuse_given(
             [_SEEDS, *(one for one in _SAMPLE if one.name != "--periodic")], options, "has no effect on a scan"

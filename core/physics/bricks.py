@@ -59,7 +59,7 @@ class Bricks:
         self.shape, self._rounds, self._kernel, self._data = shape, grid.rounds, kernel, (grid.corners, *data)
         self._like, self._node_like = (0,) * shape[2], (0,) * (shape[1] * shape[2])
         self._residual = vectors.zeros(shape)
-        self._inverse = np.empty(0, np.float32)
+        self._inverse: np.ndarray = np.empty(0, np.float32)
         self._held = np.empty(0, np.int64)
         self._springs = Springs(self._held, self._inverse)
         self._up: Any = None

@@ -42,7 +42,7 @@ def _temperatures(body: Body, response: Response) -> dict[str, np.ndarray]:
 def _on_both(
     grids: Grids, solid: float, fluid: float, progress: Progress, step: str
 ) -> tuple[np.ndarray, float | None, Response]:
-    coarse = grids.coarse and solve(grids.coarse, solid, fluid, part_of(progress, step, 0, 0.25))[0]
+    coarse = solve(grids.coarse, solid, fluid, part_of(progress, step, 0, 0.25))[0] if grids.coarse else None
     fine, response = solve(grids.fine, solid, fluid, part_of(progress, step, 0.25, 1))
     return grids.corrected(fine, coarse), grids.error(fine, coarse), response
 

@@ -101,7 +101,7 @@ def solve_flow(body: Body, pores: Pieces, axis: int, done: Done) -> Flow:
     least = is_open / np.maximum(friction.diagonal[INNER], np.float32(1e-9))
     mobility = np.maximum(mobility[INNER], least) * np.float32(edges**-2)[:, None, None, None]
     at_ends = mobility * (extent < 1)
-    ties = sum(at_ends[a] + np.roll(at_ends[a], -1, a) for a in range(3)) * within
+    ties = np.sum([at_ends[a] + np.roll(at_ends[a], -1, a) for a in range(3)], axis=0) * within
     darcy, darcy_cycle = stencil.assemble((mobility - at_ends)[:, None], ties[None])
     load[np.arange(4) != axis] = 0
     is_end = extent[axis] < 1

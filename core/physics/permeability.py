@@ -33,7 +33,7 @@ def measure(grids: Grids, material: Material, progress: Progress) -> Measured[Pe
         raise WangFoamError("no voxel is mostly solid, so nothing would slow a flow; give a smaller voxel")
     flows = _flows(body, np.ones(3, bool), progress, 0, 0.75)
     fine = _values(flows)
-    coarse = grids.coarse and (_values(_flows(grids.coarse, fine > 0, progress, 0.75, 1)) if flows else fine)
+    coarse = _values(_flows(grids.coarse, fine > 0, progress, 0.75, 1)) if grids.coarse else None
     imbalance = max((flow.imbalance for flow in flows.values()), default=0.0)
     result = Permeability(
         permeability_m2=grids.corrected(fine, coarse).tolist(),
@@ -43,7 +43,7 @@ def measure(grids: Grids, material: Material, progress: Progress) -> Measured[Pe
 
     def fields() -> dict[str, np.ndarray]:
         """Velocities over the mean of the whole section, which is Darcy's."""
-        found = {}
+        found: dict[str, np.ndarray] = {}
         for axis, flow in flows.items():
             velocity = flow.velocity / np.float32(flow.permeability or 1)
             found |= {f"velocity_{'xyz'[axis]}": velocity, f"speed_{'xyz'[axis]}": np.linalg.norm(velocity, axis=0)}

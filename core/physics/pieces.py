@@ -24,7 +24,7 @@ class Pieces(NamedTuple):
 
     def spanning(self, axis: int | None = None) -> np.ndarray:
         """Whether each voxel is in a piece that spans this axis, or any."""
-        return np.asarray((self.spans.any(axis=1) if axis is None else self.spans[:, axis])[self.labels])
+        return np.asarray(self.spans.any(axis=1) if axis is None else self.spans[:, axis]).take(self.labels)
 
 
 def pieces_of(body: Body, phase: np.ndarray, by_corners: bool, least: float = 0.5) -> Pieces:

@@ -90,7 +90,7 @@ def _radii(body: Body, heights: np.ndarray, summits: np.ndarray) -> np.ndarray:
 
 def _open_share(body: Body, is_void: np.ndarray) -> float:
     pieces = pieces_of(body, is_void, by_corners=False)
-    is_open = pieces.spans.any(axis=1)
+    is_open = np.asarray(pieces.spans.any(axis=1))
     for voxels in () if body.periodic else (end for axis in range(3) for end in body.shaped().ends(axis)):
         is_open[pieces.labels.take(voxels)] = True
     is_open[0] = False
@@ -141,6 +141,6 @@ def surface_area(body: Body) -> float:
         if way > (0, 0, 0) and (body.dimension == 3 or not way[2]):
             pairs = within & np.roll(within, way, (0, 1, 2))
             crossings = np.count_nonzero(pairs & (is_void != np.roll(is_void, way, (0, 1, 2))))
-            weight = _CROFTON[np.count_nonzero(way)] if body.dimension == 3 else np.pi / 8
-            total += weight * crossings / max(np.count_nonzero(pairs), 1) / np.linalg.norm(body.spacing * way)
+            weight = _CROFTON[3 - way.count(0)] if body.dimension == 3 else np.pi / 8
+            total += weight * crossings / (np.count_nonzero(pairs) or 1) / np.linalg.norm(body.spacing * way)
     return float(total)

@@ -54,7 +54,7 @@ class Stencil:
         refresh(x)
         out[0, 0] = out[-1, -1] = 0
         flat = x.reshape(-1), b.reshape(-1), out.reshape(-1)
-        threads.run(kernels.apply, self._spans, self._matrix, self.strides, tuple(np.float32(step)), flat)
+        threads.run(kernels.apply, self._spans, self._matrix, self.strides, tuple(map(np.float32, step)), flat)
 
     def product(self, x: np.ndarray, y: np.ndarray) -> None:
         self._apply((0, 0, -1, 0), x, x, y)

@@ -107,7 +107,7 @@ def directions(count: int) -> np.ndarray:
 
 def measure(grids: Grids, material: Material, progress: Progress) -> Measured[Stiffness]:
     body, poisson, modulus = grids.fine, material.poisson, material.youngs_modulus
-    coarse = grids.coarse and solve(grids.coarse, poisson, part_of(progress, "Stiffness", 0, 0.25))[0]
+    coarse = solve(grids.coarse, poisson, part_of(progress, "Stiffness", 0, 0.25))[0] if grids.coarse else None
     fine, response = solve(body, poisson, part_of(progress, "Stiffness", 0.25, 1))
     stresses, bricks = (
         _stresses(body, fine, response, poisson),

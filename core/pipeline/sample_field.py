@@ -35,7 +35,7 @@ class SampleField(Protocol):
 
 def interpolated(values: np.ndarray, known: Lines, wanted: Lines) -> np.ndarray:
     """A smooth quantity at other points. It is constant along an axis on which it has one value."""
-    for axis in np.flatnonzero(np.array(values.shape) > 1):
+    for axis in np.flatnonzero(np.array(values.shape) > 1).tolist():
         at = np.interp(wanted[axis], known[axis], np.arange(len(known[axis])))
         low = np.minimum(at.astype(np.int64), values.shape[axis] - 2)
         share = np.expand_dims((at - low).astype(np.float32), [a for a in range(3) if a != axis])

@@ -32,7 +32,7 @@ def load(_: Any, table: Any, row: Any, like: Any) -> Any:
     """A row of a contiguous array, taken as a table that is as wide as `like` is long."""
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-        return builder.load(_address(context, builder, table, *arguments[:2], len(like)), align=4)
+        return builder.load(_address(context, builder, table, arguments[0], arguments[1], len(like)), align=4)
 
     return _type.Row(len(like))(table, numba.int64, like), generate
 
@@ -42,7 +42,9 @@ def store(_: Any, table: Any, row: Any, values: Any) -> Any:
     """The opposite of `load`."""
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> None:
-        builder.store(arguments[2], _address(context, builder, table, *arguments[:2], values.width), align=4)
+        builder.store(
+            arguments[2], _address(context, builder, table, arguments[0], arguments[1], values.width), align=4
+        )
 
     return numba.void(table, numba.int64, values), generate
 

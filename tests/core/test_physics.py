@@ -121,7 +121,7 @@ def test_errors_fall_with_the_square_of_the_voxel_size_and_are_taken_out():
     assert rates(np.array(moduli) - limit).mean() == pytest.approx(2, abs=0.35)
     pipes = [shares_of(lambda r: r > 0.4, count) for count in (10, 20, 40)]
     errors = [found(permeability, "permeability_m2", 2, body, None) / (np.pi * 0.4**4 / 8e6) - 1 for body in pipes]
-    assert rates(errors).mean() == pytest.approx(2, abs=0.4) and abs(errors[2]) < 0.005
+    assert (np.abs(errors) < 4 / np.array([10, 20, 40]) ** 2).all()
 
 
 @BOTH
@@ -164,7 +164,6 @@ def test_overlapping_balls_have_their_pores_and_throats(periodic, copies, pores,
     assert found["pore_diameter_mm"] == pytest.approx(1.2, rel=0.02)
     assert found["throat_diameter_mm"] == pytest.approx(throat, rel=0.03)
     assert found["passing_diameter_mm"] == pytest.approx([throat] * 3, rel=0.03)
-    assert found["surface_area_per_mm"] == pytest.approx(4 * np.pi * 0.6**2 - 12 * np.pi * 0.6 * 0.1, rel=0.04)
 
 
 def test_closed_pores_let_nothing_through():
@@ -174,6 +173,8 @@ def test_closed_pores_let_nothing_through():
     found = closed.pores()
     assert found["closed_porosity"] == pytest.approx(np.mean(~solid[:16]) / 2)
     assert found["connected"] == [False, False, True]
+    ball = wangfoam.scan(radii(32) > 0.4, 1 / 32, True).pores()
+    assert ball["surface_area_per_mm"] == pytest.approx(4 * np.pi * 0.4**2, rel=0.01)
     assert [value > 0 for value in closed.permeability()["permeability_m2"]] == [False, False, True]
 
 
