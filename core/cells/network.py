@@ -66,8 +66,10 @@ class Network:
     @functools.cached_property
     def wall_middles(self) -> np.ndarray:
         """The mean of each wall's corners."""
-        middles = self.nodes[self.struts[self.ring_struts]].mean(axis=1)
-        return np.asarray(sums(self.ring_walls, middles, len(self.walls)) / self.sides[:, None])
+        if self.nodes.shape[1] == 2:
+            return np.asarray(self.nodes[self.struts[self.ring_struts]].mean(axis=1))
+        corners = self.nodes.T.take(self.ring_nodes, axis=1).T
+        return np.asarray(sums(self.ring_walls, corners, len(self.walls)) / self.sides[:, None])
 
     @functools.cached_property
     def planes(self) -> tuple[np.ndarray, np.ndarray]:

@@ -86,14 +86,19 @@ def _corners(cells: Network, along: np.ndarray) -> np.ndarray:
     return np.asarray(np.cos(angle) * first + np.sin(angle) * second)
 
 
+def strut_rows(ends: np.ndarray, profile: Profile, cells: Network | None = None) -> np.ndarray:
+    """The rows of `Struts` between pairs of points in 3D. Unless they are round, they must be those of these `cells`."""
+    way = ends[:, 1] - ends[:, 0]
+    half = np.sqrt(np.einsum("ij,ij->i", way, way))[:, None] / 2
+    along = way / (2 * half)
+    corners = _corners(cells, along) if cells and profile.curve else np.zeros_like(along)
+    return np.hstack([ends[:, 0] + way / 2, along, corners, half])
+
+
 def struts_between(ends: np.ndarray, profile: Profile, cells: Network | None = None) -> Struts:
-    """Struts between pairs of points in 3D. Unless they are round, they must be the edges of these `cells`."""
-    half = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1, keepdims=True) / 2
-    along = (ends[:, 1] - ends[:, 0]) / (2 * half)
-    corners = _corners(cells, along) if cells and profile.curve else 0 * along
     margin = profile.reach * profile.outer * (1 + profile.thickening)
     boxes = np.hstack([ends.min(axis=1) - margin, ends.max(axis=1) + margin])
-    return Struts(np.hstack([ends.mean(axis=1), along, corners, half]).astype(f32), boxes.astype(f32))
+    return Struts(strut_rows(ends, profile, cells).astype(f32), boxes.astype(f32))
 
 
 @inline

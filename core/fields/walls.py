@@ -19,6 +19,8 @@ from .members import FIRST, POINTS, SECOND, SPARE, Slab, X, Y, Z
 
 REACH = 0.3
 """K, in spacings."""
+ROUNDEST = 0.101
+"""Walls this thick, in spacings, have the roundest pores."""
 _LARGEST_WINDOW = 0.27  # of the distance between two bubbles. Three equal ones that touch leave room for 0.289
 _SMALLEST_WINDOW = 0.07  # in spacings
 _FAINT = f32(0.01)  # a smaller nearness, to the power of 16, would be a denormal number, and those are slow
@@ -35,36 +37,53 @@ class Walls(NamedTuple):
     reach: float
 
 
-def walls_of(cells: Network, openness: float, spacing: float) -> Walls:
-    """A window lies on the line between two cells' centres, as between two bubbles. In 2D it is a gap."""
-    wall, edge = cells.ring_walls, cells.ring_struts
-    centres, ends, middles = cells.seeds[cells.walls], cells.nodes[cells.struts[edge]], cells.wall_middles
-    if centres.shape[2] == 2:  # a wall is a strip between two upright edges
-        centres, middles = np.pad(centres, [(0, 0), (0, 0), (0, 1)]), np.pad(middles, [(0, 0), (0, 1)])
-        wall, ends = (
-            np.repeat(wall, 2),
-            np.pad(ends, [(0, 0), (0, 0), (0, 1)]).reshape(-1, 1, 3) + [[0, 0, -1], [0, 0, 1]],
-        )
-    apart = np.linalg.norm(centres[:, 1] - centres[:, 0], axis=1)
-    normal = (centres[:, 1] - centres[:, 0]) / apart[:, None]
-    foot = centres.mean(axis=1) - normal * np.diff(cells.radii[cells.walls] ** 2) / (2 * apart[:, None])
+@loop
+def _flatten(corners: np.ndarray, starts: np.ndarray, rows: np.ndarray, rims: np.ndarray) -> None:
+    """Fill `rims` from the walls' corners, and shrink each window to the room that its wall has for it."""
+    for wall in range(len(rows)):
+        row, first, last, area = rows[wall], starts[wall], starts[wall + 1], 0.0
+        u = v = 0.0
+        for rim in range(first - 1, last):
+            corner, before_u, before_v = corners[rim + 1 if rim + 1 < last else first], u, v
+            x, y, z = corner[0] - row[0], corner[1] - row[1], corner[2] - row[2]
+            u, v = x * row[3] + y * row[4] + z * row[5], x * row[6] + y * row[7] + z * row[8]
+            if rim >= first:
+                length = np.sqrt((u - before_u) ** 2 + (v - before_v) ** 2) + 1e-30
+                rims[rim, 0], rims[rim, 1], rims[rim, 4] = (u + before_u) / 2, (v + before_v) / 2, length / 2
+                rims[rim, 2], rims[rim, 3] = (u - before_u) / length, (v - before_v) / length
+                area += before_u * v - before_v * u
+        for rim in range(first, last):
+            if area < 0:  # the wall must lie to the left
+                rims[rim, 2], rims[rim, 3] = -rims[rim, 2], -rims[rim, 3]
+            row[12] = min(row[12], rims[rim, 0] * rims[rim, 3] - rims[rim, 1] * rims[rim, 2])
+
+
+def _rings(cells: Network) -> tuple[np.ndarray, np.ndarray]:
+    """The corners of the walls, and where each wall's start. In 2D a wall is an upright strip."""
+    if cells.nodes.shape[1] == 3:
+        return cells.nodes.take(cells.ring_nodes, axis=0), cells.starts
+    ends = cells.nodes[cells.struts[cells.ring_struts]][:, [0, 1, 1, 0]].reshape(-1, 2)
+    return np.column_stack([ends, np.tile([-1, -1, 1, 1], len(cells.walls))]), 4 * cells.starts
+
+
+def wall_rows(cells: Network, openness: float, spacing: float | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows and the rims of `Walls`. A window lies on the line between two seeds, as between two bubbles."""
+    foot, normal = (np.pad(vectors, [(0, 0), (0, 3 - vectors.shape[1])]) for vectors in cells.planes)
     first = np.cross(normal, np.eye(3)[abs(normal).argmin(axis=1)])
     first /= np.linalg.norm(first, axis=1, keepdims=True)
-    axes = np.stack([first, np.cross(normal, first)], axis=2)
+    apart = np.linalg.norm(cells.seeds[cells.walls[:, 1]] - cells.seeds[cells.walls[:, 0]], axis=1)
+    rows, (corners, starts) = np.column_stack([foot, first, np.cross(normal, first), normal, _LARGEST_WINDOW * apart]), _rings(cells)
+    rims = np.empty((len(corners), 5), f32)
+    _flatten(corners, starts, rows, rims)
+    rows[:, 12] *= np.sqrt(openness)
+    rows[rows[:, 12] < _SMALLEST_WINDOW * spacing, 12] = 0
+    return rows, rims
 
-    flat, inner = (ends - foot[wall, None]) @ axes[wall], ((middles - foot)[:, None] @ axes)[wall, 0]
-    middle, half = flat.mean(axis=1), np.linalg.norm(flat[:, 1] - flat[:, 0], axis=1, keepdims=True) / 2
-    along = (flat[:, 1] - flat[:, 0]) / (2 * half + 1e-30)
-    along[((inner - middle) * along[:, ::-1]) @ [-1, 1] < 0] *= -1  # so that the wall lies to the left
-    starts = np.searchsorted(wall, np.arange(len(apart) + 1)).astype(np.int64)
-    room = np.minimum.reduceat((middle * along[:, ::-1]) @ [1, -1], starts[:-1])
-    window = np.sqrt(openness) * np.minimum(room, _LARGEST_WINDOW * apart)
-    window[window < _SMALLEST_WINDOW * spacing] = 0
 
-    reach = REACH * spacing
-    low, high = np.minimum.reduceat(ends.min(axis=1), starts[:-1]), np.maximum.reduceat(ends.max(axis=1), starts[:-1])
-    rows, rims = np.column_stack([foot, first, axes[..., 1], normal, window]), np.hstack([middle, along, half])
-    return Walls(rows.astype(f32), starts, rims.astype(f32), np.hstack([low - reach, high + reach]).astype(f32), reach)
+def walls_of(cells: Network, openness: float, spacing: float) -> Walls:
+    (rows, rims), (corners, starts), reach = wall_rows(cells, openness, spacing), _rings(cells), REACH * spacing
+    low, high = (extreme.reduceat(corners, starts[:-1]) for extreme in (np.minimum, np.maximum))
+    return Walls(rows.astype(f32), starts, rims, np.hstack([low - reach, high + reach]).astype(f32), reach)
 
 
 @inline

@@ -16,6 +16,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from ..fields.nearest import nearest_distances
+from ..fields.probing import Form
 from ..fields.sealed import BAND, FADE, Sampler, SparseSampler
 from ..fields.shaping import Scale
 from ..fields.sketch import sketching
@@ -114,6 +115,10 @@ class Morphology(ABC):
             return np.asarray((nearest - BAND * step) / (_CAUTION * steepness))
 
         return sketching(sampler, clearance)
+
+    def form(self, edge_mm: float) -> Form | None:
+        """Its members in tiles of this edge, if they can be meshed on the cells themselves."""
+        return None
 
     def unused(self) -> dict[str, str]:
         """The keys that its kind has but it does not use, each with the end of "has no effect ..."."""

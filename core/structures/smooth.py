@@ -11,10 +11,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..cells.tiled import spacing_of, tile_network
+from ..fields.probing import Form
 from ..fields.sealed import BAND, Sampler, SparseSampler
 from ..fields.shaping import Scale
 from ..fields.struts import NOTHING_FAR, Far, Profile, Struts, strut_distances, struts_between
-from ..fields.walls import REACH, Walls, wall_distances, walls_of
+from ..fields.walls import REACH, ROUNDEST, Walls, wall_distances, walls_of
 from ..packing import Packed
 from ..shapes.particles import ball_volume
 from .foam import Foam
@@ -23,7 +24,6 @@ from .morphology import Middles
 _CURVES = {"round": (0.0, 0.0), "triangle": (1.1, 4.0), "plateau": (4.0, 40.0)}
 """`Profile.curve` of each section, at a concavity of 0 and of 1."""
 _ROUNDING = 0.8  # sharper corners would need a much finer grid
-_ROUNDEST = 0.101  # walls this thick, in spacings, have the roundest pores
 _FADE = 0.12  # in spacings. A deeper correction would dent the struts that pass near a seam
 
 
@@ -41,6 +41,13 @@ class SmoothFoam(Foam):
         least, most = _CURVES[s.section if self.dimension == 3 else "round"]
         thickening = 0.0 if self.dimension == 2 and s.has_walls else s.node_thickening
         return Profile.of(least + (most - least) * s.concavity, _ROUNDING, thickening, self._spacing)
+
+    def form(self, edge_mm: float) -> Form | None:
+        s, profile = self.settings, self._profile
+        if self.dimension == 2 or s.offset or s.coating or s.hollow or s.invert:
+            return None
+        unit = profile._replace(taper=profile.taper / self._spacing, reach=profile.reach / self._spacing)
+        return Form(float(s.strut * s.has_struts * edge_mm / 2), float(s.wall * s.has_walls * edge_mm), Profile(*map(float, unit)))
 
     @property
     def _needs_true_distance(self) -> bool:
@@ -109,7 +116,7 @@ class SmoothFoam(Foam):
 
     def _walls(self, sharp: np.ndarray, rounded: np.ndarray, scale: Scale) -> np.ndarray:
         thickness = self.settings.wall * scale
-        roundness = np.minimum(np.float32(thickness / (_ROUNDEST * self._spacing)), np.float32(1))
+        roundness = np.minimum(np.float32(thickness / (ROUNDEST * self._spacing)), np.float32(1))
         field = (rounded - sharp) * (roundness * roundness)
         field += sharp
         field -= thickness * 0.5
