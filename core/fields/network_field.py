@@ -36,21 +36,33 @@ def _choose(balls: np.ndarray, bounds: np.ndarray, chosen: np.ndarray) -> int:
     for ball in range(len(balls)):
         chosen[count], is_near = ball, True
         for axis in range(3):
-            is_near &= (balls[ball, axis] + balls[ball, 3] > bounds[0, axis]) & (balls[ball, axis] - balls[ball, 3] < bounds[1, axis])
+            is_near &= (balls[ball, axis] + balls[ball, 3] > bounds[0, axis]) & (
+                balls[ball, axis] - balls[ball, 3] < bounds[1, axis]
+            )
         count += is_near
     return count
 
 
 @loop
 def _fill(
-    members: Members, form: Form, sizes: Sizes, widest: float, lines: tuple[np.ndarray, ...], scratch: Scratch, out: np.ndarray
+    members: Members,
+    form: Form,
+    sizes: Sizes,
+    widest: float,
+    lines: tuple[np.ndarray, ...],
+    scratch: Scratch,
+    out: np.ndarray,
 ) -> None:
     """Every member that reaches a point counts, from one origin, so a point has the same bits in any lattice."""
     (xs, ys, zs), lanes, limits = lines, scratch.lanes, (1.01 * form.profile.reach * widest, 1.01 * REACH * widest)
     reach = max(limits[0] * stand_out(form) * (form.radius > 0), limits[1] * (form.wall > 0))
     groups = (-(-len(xs) // _GROUP), -(-len(ys) // _GROUP), -(-len(zs) // _GROUP))
     for group in range(groups[0] * groups[1] * groups[2]):
-        i0, j0, k0 = group // groups[2] // groups[1] * _GROUP, group // groups[2] % groups[1] * _GROUP, group % groups[2] * _GROUP
+        i0, j0, k0 = (
+            group // groups[2] // groups[1] * _GROUP,
+            group // groups[2] % groups[1] * _GROUP,
+            group % groups[2] * _GROUP,
+        )
         i1, j1, k1 = min(i0 + _GROUP, len(xs)) - 1, min(j0 + _GROUP, len(ys)) - 1, min(k0 + _GROUP, len(zs)) - 1
         middle = (xs[i0] + xs[i1]) / 2, (ys[j0] + ys[j1]) / 2, (zs[k0] + zs[k1]) / 2
         radius = np.sqrt((xs[i1] - middle[0]) ** 2 + (ys[j1] - middle[1]) ** 2 + (zs[k1] - middle[2]) ** 2)
@@ -66,7 +78,10 @@ def _fill(
             points, spacing = simd.load_vectors(lanes, 0), simd.load(lanes, 4)
             if pack % 4 == 0:
                 slack = xs[min(i + 3, i1)] - xs[i]
-                wider = limits[0] + slack * form.profile.steepness * (1 + 2 * form.profile.thickening), limits[1] + slack
+                wider = (
+                    limits[0] + slack * form.profile.steepness * (1 + 2 * form.profile.thickening),
+                    limits[1] + slack,
+                )
                 near = narrow(members, form, scratch, gathered, points, spacing, wider)
             simd.store(lanes, 5, field_at(members, form, scratch, near, points, simd.load(lanes, 3), spacing))
             for lane in range(WIDTH):
@@ -99,7 +114,9 @@ class NetworkField:
             balls.append(struts[:, [0, 1, 2, 9]])
         if form.wall:
             walls, rims = wall_rows(network, self.openness, sizes_of(self.sizes, network.wall_middles)[:, 1])
-            corners = network.nodes.take(network.ring_nodes, axis=0) - network.wall_middles.repeat(network.sides, axis=0)
+            corners = network.nodes.take(network.ring_nodes, axis=0) - network.wall_middles.repeat(
+                network.sides, axis=0
+            )
             squares = np.maximum.reduceat(np.einsum("ij,ij->i", corners, corners), network.starts[:-1])
             balls.append(np.column_stack([network.wall_middles, np.sqrt(squares)]))
         nothing = np.empty(0, np.int64), np.empty((0, 4, WIDTH), np.float32)
@@ -118,6 +135,9 @@ class NetworkField:
     def on(self, lines: Sequence[np.ndarray]) -> np.ndarray:
         """F where three rising lines meet. Near the surface it is about a distance, and far from it only positive."""
         lines = tuple(np.ascontiguousarray(line, np.float64) for line in lines)
-        members, out = self.near(np.array([line[[0, -1]] for line in lines]).T.copy()), np.empty([*map(len, lines)], np.float32)
+        members, out = (
+            self.near(np.array([line[[0, -1]] for line in lines]).T.copy()),
+            np.empty([*map(len, lines)], np.float32),
+        )
         _fill(members, self.form, self.sizes, self.widest, lines, Scratch.of(members), out)
         return out

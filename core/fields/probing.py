@@ -162,7 +162,15 @@ def _wall_distance(members: Members, wall: int, local: np.ndarray, row: int, poi
 
 
 @loop
-def narrow(members: Members, form: Form, scratch: Scratch, count: int, points: Points, spacing: Pack, limits: tuple[float, float]) -> int:
+def narrow(
+    members: Members,
+    form: Form,
+    scratch: Scratch,
+    count: int,
+    points: Points,
+    spacing: Pack,
+    limits: tuple[float, float],
+) -> int:
     """List those of the gathered members whose g, or for a wall whose distance, is under its limit at some point."""
     local, found, steep, reach = scratch.local, 0, 1.0 / (spacing * form.profile.taper), limits[0] * stand_out(form)
     for row in range(count):
@@ -179,7 +187,9 @@ def narrow(members: Members, form: Form, scratch: Scratch, count: int, points: P
 
 
 @loop
-def field_at(members: Members, form: Form, scratch: Scratch, count: int, points: Points, factor: Pack, spacing: Pack) -> Pack:
+def field_at(
+    members: Members, form: Form, scratch: Scratch, count: int, points: Points, factor: Pack, spacing: Pack
+) -> Pack:
     """F from the `count` members that `narrow` has listed."""
     zero, inverse = spacing - spacing, 1.0 / spacing
     edge, steep, falls = inverse * inverse * form.profile.reach**-2, inverse / form.profile.taper, inverse / REACH

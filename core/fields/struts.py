@@ -87,7 +87,7 @@ def _corners(cells: Network, along: np.ndarray) -> np.ndarray:
 
 
 def strut_rows(ends: np.ndarray, profile: Profile, cells: Network | None = None) -> np.ndarray:
-    """The rows of `Struts` between pairs of points in 3D. Unless they are round, they must be those of these `cells`."""
+    """The rows of `Struts` between pairs of points in 3D. Unless round, they must be those of these `cells`."""
     way = ends[:, 1] - ends[:, 0]
     half = np.sqrt(np.einsum("ij,ij->i", way, way))[:, None] / 2
     along = way / (2 * half)

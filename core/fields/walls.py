@@ -72,7 +72,10 @@ def wall_rows(cells: Network, openness: float, spacing: float | np.ndarray) -> t
     first = np.cross(normal, np.eye(3)[abs(normal).argmin(axis=1)])
     first /= np.linalg.norm(first, axis=1, keepdims=True)
     apart = np.linalg.norm(cells.seeds[cells.walls[:, 1]] - cells.seeds[cells.walls[:, 0]], axis=1)
-    rows, (corners, starts) = np.column_stack([foot, first, np.cross(normal, first), normal, _LARGEST_WINDOW * apart]), _rings(cells)
+    rows, (corners, starts) = (
+        np.column_stack([foot, first, np.cross(normal, first), normal, _LARGEST_WINDOW * apart]),
+        _rings(cells),
+    )
     rims = np.empty((len(corners), 5), f32)
     _flatten(corners, starts, rows, rims)
     rows[:, 12] *= np.sqrt(openness)

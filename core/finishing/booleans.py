@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..meshing.patches import point_keys
 from ..parts.bores import Bore
 from ..parts.repair import is_closed
 from ..runtime.lazy import library
@@ -63,10 +64,7 @@ def lined(part: Mesh, cavities: Mesh) -> Mesh | None:
 
 def _face_keys(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     """A number for each face that tells it from others by its corners' coordinates, in whatever order they come."""
-    keys = np.zeros(len(vertices), np.uint64)
-    for bits in np.ascontiguousarray(vertices.T + 0.0, np.float64).view(np.uint64):
-        keys = (keys ^ bits ^ bits >> np.uint64(32)) * np.uint64(0x9E3779B97F4A7C15)
-        keys ^= keys >> np.uint64(29)
+    keys = point_keys(vertices)
     return np.asarray(keys[faces[:, 0]] + keys[faces[:, 1]] + keys[faces[:, 2]])
 
 

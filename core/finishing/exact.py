@@ -1,93 +1,37 @@
-"""A solid that is held as one mesh, as an exact cut leaves it."""
+"""A solid that is any closed mesh, whole or in patches, as an exact cut leaves it."""
 
+import functools
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ..meshing.closed import ClosedSolid, Piece
+from ..meshing.patches import Patch
 from ..meshing.solid import sort_pieces
-from ..parts.repair import winding
-from ..runtime.graphs import root
+from ..meshing.vectors import at, cross, dot, minus
 from ..runtime.jit import loop
 from .booleans import Mesh
+from .shells import Shells
 
 _CHUNK = 2**18
 
 
 @loop
-def _label_shells(faces: np.ndarray, labels: np.ndarray) -> int:
-    """Number the sets of vertices that hang together. `labels` starts as each vertex's own index."""
-    for face in range(len(faces)):
-        for corner in range(1, 3):
-            one, other = root(labels, faces[face, 0]), root(labels, faces[face, corner])
-            labels[max(one, other)] = min(one, other)
-    count = 0
-    for vertex in range(len(labels)):  # a parent comes before its children, so it has its number by then
-        is_root = labels[vertex] == vertex
-        labels[vertex] = count if is_root else labels[labels[vertex]]
-        count += is_root
-    return count
-
-
-@loop
-def _measure(points: np.ndarray, faces: np.ndarray, labels: np.ndarray, sums: np.ndarray, bounds: np.ndarray) -> None:
-    """Add each face to its shell's volume, area and bounds."""
+def _area_on(sides: np.ndarray, slack: np.ndarray, points: np.ndarray, faces: np.ndarray, bits: np.ndarray) -> float:
+    """The area of the faces that lie on the sides of a box. `bits` is scratch, for each vertex."""
+    area = 0.0
+    for vertex in range(len(points)):
+        own = 0
+        for side in range(6):
+            own |= (abs(points[vertex, side >> 1] - sides[side & 1, side >> 1]) < slack[side >> 1]) << side
+        bits[vertex] = own
     for face in range(len(faces)):
         a, b, c = faces[face, 0], faces[face, 1], faces[face, 2]
-        ux, uy, uz = points[b, 0] - points[a, 0], points[b, 1] - points[a, 1], points[b, 2] - points[a, 2]
-        vx, vy, vz = points[c, 0] - points[a, 0], points[c, 1] - points[a, 1], points[c, 2] - points[a, 2]
-        x, y, z, shell = uy * vz - uz * vy, uz * vx - ux * vz, ux * vy - uy * vx, labels[a]
-        sums[shell, 0] += z * (points[a, 2] + (uz + vz) / 3 - points[0, 2]) / 2
-        sums[shell, 1] += np.sqrt(x * x + y * y + z * z) / 2
-        for axis in range(3):
-            bounds[shell, 0, axis] = min(bounds[shell, 0, axis], points[a, axis], points[b, axis], points[c, axis])
-            bounds[shell, 1, axis] = max(bounds[shell, 1, axis], points[a, axis], points[b, axis], points[c, axis])
-
-
-class Shells:
-    """The closed surfaces of a mesh. One with a positive volume is a piece's outside, and any other lines a void."""
-
-    def __init__(self, mesh: Mesh) -> None:
-        self.mesh, labels = mesh, np.arange(len(mesh.vertices), dtype=np.int32)
-        faces = np.ascontiguousarray(mesh.faces, np.int32)
-        count = _label_shells(faces, labels)
-        sums, self.bounds = np.zeros((count, 2)), np.tile([[np.inf], [-np.inf]], (count, 1, 3))
-        _measure(mesh.vertices.astype(np.float64), faces, labels, sums, self.bounds)
-        self.volumes, self.areas, self._of_vertex, self._of_face = sums[:, 0], sums[:, 1], labels, labels[faces[:, 0]]
-        self._order = np.argsort(self._of_face, kind="stable")
-        self._starts = np.r_[0, np.cumsum(np.bincount(self._of_face, minlength=count))]
-
-    def triangles(self, shell: int) -> np.ndarray:
-        faces = self.mesh.faces[self._order[self._starts[shell] : self._starts[shell + 1]]]
-        return self.mesh.vertices[faces].astype(np.float64)
-
-    def point_in(self, shell: int) -> np.ndarray:
-        """A point in the solid, just behind one of a shell's larger faces."""
-        faces = self.mesh.faces[self._order[self._starts[shell] : self._starts[shell + 1]][:200]]
-        a, b, c = self.mesh.vertices[faces.T].astype(np.float64)
-        normals = np.cross(b - a, c - a)
-        lengths = np.linalg.norm(normals, axis=1)
-        return np.asarray(((a + b + c) / 3 - 0.01 * normals / np.sqrt(lengths[:, None]))[lengths.argmax()])
-
-    def with_contents(self, chosen: np.ndarray) -> np.ndarray:
-        """The chosen shells, and those that lie within them."""
-        found, others = chosen.copy(), np.flatnonzero(~chosen & (self.areas > 0))
-        others = others[np.argsort(self.bounds[others, 0, 0])]
-        lows = self.bounds[others, 0, 0]
-        for shell in np.flatnonzero(chosen).tolist():
-            low, high = self.bounds[shell]
-            near = others[slice(*np.searchsorted(lows, [low[0], high[0]]))]
-            for other in near[((self.bounds[near, 0] > low) & (self.bounds[near, 1] < high)).all(axis=1)]:
-                found[other] |= abs(winding(self.point_in(other), self.triangles(shell))) > 0.5
-        return found
-
-    def only(self, chosen: np.ndarray) -> Mesh:
-        used = (chosen & (self.areas > 0))[self._of_vertex]
-        if used.all():
-            return self.mesh
-        numbers = (np.cumsum(used) - 1).astype(np.int32)
-        return Mesh(self.mesh.vertices[used], numbers[self.mesh.faces[chosen[self._of_face]]])
+        if bits[a] & bits[b] & bits[c]:
+            normal = cross(minus(at(points, b), at(points, a)), minus(at(points, c), at(points, a)))
+            area += np.sqrt(dot(normal, normal)) / 2
+    return area
 
 
 class Cleaning(NamedTuple):
@@ -113,6 +57,8 @@ class ExactSolid:
     """A closed mesh without its crumbs. `former` is what it was made from, whose losses are counted with its own."""
 
     def __init__(self, shells: Shells, cleaning: Cleaning, former: ClosedSolid | None = None) -> None:
+        self.is_spaced = False
+        """Whether its maker has seen to it that no two vertices are close."""
         self.shells, self.cleaning, volumes = shells, cleaning, shells.volumes
         pieces, is_void = np.flatnonzero((volumes >= 0) & (shells.areas > 0)), volumes < 0
         is_crumb, is_loose = np.zeros((2, len(volumes)), bool)
@@ -131,8 +77,9 @@ class ExactSolid:
             is_cavity &= abs(shells.bounds - own).max(axis=(1, 2)) > 1e-3 * np.ptp(own, axis=0).max()
         is_pocket = is_cavity & (-volumes < min(cleaning.pocket, -volumes[is_cavity].min(initial=0)))
         kept = ~shells.with_contents(is_crumb | is_pocket) & (shells.areas > 0)
-        self.mesh = shells.only(kept)
-        self.vertex_count, self.face_count = len(self.mesh.vertices), len(self.mesh.faces)
+        self.kept = kept
+        """Whether each shell is part of it."""
+        self.vertex_count, self.face_count = shells.vertex_count(kept), int(shells.face_counts[kept].sum())
         self.cavities = np.flatnonzero(is_cavity & kept)
         """The shells of the sealed voids that are not the part's own."""
         self.pieces, self.volume = int(kept[pieces].sum()), float(volumes[kept].sum())
@@ -150,24 +97,35 @@ class ExactSolid:
         largest = self._loose[np.argsort(-volumes[self._loose])[:most]]
         return len(self._loose), [Piece(float(volumes[piece]), bounds[piece]) for piece in largest]
 
+    @functools.cached_property
+    def mesh(self) -> Mesh:
+        """All of it at once."""
+        return self.shells.only(self.kept)
+
     def areas(self) -> tuple[float, float, int]:
         cut = 0.0
-        if (bounds := self.cleaning.sides) is not None:
-            on_side = abs(self.mesh.vertices[:, None] - bounds) < 1e-6 * np.ptp(bounds, axis=0)
-            flags = np.packbits(on_side.reshape(-1, 6), axis=1)[:, 0]
-            faces = self.mesh.faces[np.bitwise_and.reduce(flags[self.mesh.faces], axis=1) > 0]
-            a, b, c = self.mesh.vertices[faces.T].astype(np.float64)
-            cut = float(np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / 2)
+        if (sides := self.cleaning.sides) is not None:
+            slack = 1e-6 * np.ptp(sides, axis=0)
+            for vertices, faces in self.shells.chunks(self.kept):
+                cut += _area_on(sides, slack, vertices, faces, np.empty(len(vertices), np.uint8))
         return self._area - cut, cut, self.face_count
 
     def indexed(self) -> "ExactSolid":
         return self
 
     def vertices(self) -> Iterator[np.ndarray]:
-        return (self.mesh.vertices[start : start + _CHUNK] for start in range(0, self.vertex_count, _CHUNK))
+        return (some for vertices, _ in self.shells.welded(self.kept) for some in _in_chunks(vertices))
 
     def faces(self) -> Iterator[np.ndarray]:
-        return (self.mesh.faces[start : start + _CHUNK] for start in range(0, self.face_count, _CHUNK))
+        return (some for _, faces in self.shells.welded(self.kept) for some in _in_chunks(faces))
 
     def chunks(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        return ((self.mesh.vertices, faces) for faces in self.faces())
+        return ((vertices, some) for vertices, faces in self.shells.chunks(self.kept) for some in _in_chunks(faces))
+
+    def patches(self) -> Iterator[Patch]:
+        """Its surface with the field's normals, if it was meshed on its cells. Cut faces and skins have zeros."""
+        return self.shells.patches(self.kept)
+
+
+def _in_chunks(rows: np.ndarray) -> Iterator[np.ndarray]:
+    return (rows[start : start + _CHUNK] for start in range(0, len(rows), _CHUNK))

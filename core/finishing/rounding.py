@@ -44,8 +44,13 @@ def _shake(
     points[moved] = true[moved] + rng.uniform(-reach, reach, (len(moved), 3))
 
 
-def rounded(vertices: np.ndarray, faces: np.ndarray, suspects: np.ndarray) -> np.ndarray | None:
-    """The vertices in float32, or None if shaking cannot part all faces. Faces that are no `suspects` are sound."""
+def rounded(
+    vertices: np.ndarray, faces: np.ndarray, suspects: np.ndarray, is_free: np.ndarray | None = None
+) -> np.ndarray | None:
+    """The vertices in float32, or None if shaking cannot part all faces. Faces that are no `suspects` are sound.
+
+    With `is_free`, only those vertices move.
+    """
     points, step = vertices.astype(np.float32), finest_step(vertices)
     most = max(min(MOST_SHIFT, 2e-5 * float(np.ptp(vertices, axis=0).max())), 4 * step)
     faulty, low, high = _faulty(points, faces, suspects), points.min(axis=0), points.max(axis=0)
@@ -60,6 +65,8 @@ def rounded(vertices: np.ndarray, faces: np.ndarray, suspects: np.ndarray) -> np
             before = local.copy()
             _shake(local, true, nearby, wrong, min(step * 2 ** (1 + turn / 3), most), attempt * _ROUNDS + turn)
             np.clip(local, low, high, out=local)  # the bounds stay exact
+            if is_free is not None:
+                local[~is_free[used]] = before[~is_free[used]]
             changed = (local != before).any(axis=1)[nearby].any(axis=1)
             if not (wrong := _faulty(local, nearby, wrong | changed)).any():
                 break

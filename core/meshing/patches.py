@@ -64,4 +64,6 @@ def welded(patches: Sequence[Patch]) -> Patch:
     vertices, normals = (np.concatenate([patch[column] for patch in (NO_PATCH, *patches)]) for column in (0, 1))
     _, firsts, numbers = np.unique(point_keys(vertices), return_index=True, return_inverse=True)
     faces = [patch.faces + offset for patch, offset in zip(patches, offsets, strict=False)]
-    return Patch(vertices, normals, NO_PATCH.faces).with_faces(firsts[numbers][np.concatenate([NO_PATCH.faces, *faces])])
+    return Patch(vertices, normals, NO_PATCH.faces).with_faces(
+        firsts[numbers][np.concatenate([NO_PATCH.faces, *faces])]
+    )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..finishing.booleans import Mesh
-from ..finishing.exact import Shells
+from ..finishing.shells import Shells
 from ..finishing.sound import SoundPart, sound_part
 from ..parts import Part
 from ..parts.block import Block

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ..finishing.drains import Driller
-from ..finishing.exact import Shells
+from ..finishing.shells import Shells
 from ..model import DesignRecord, Products, SampleRecord
 from ..parts import Part
 from ..parts.scan import Scan

@@ -4,11 +4,14 @@ For an exact cut the foam is meshed a little beyond the part. Under a whole skin
 and they join the part's own triangles with no boolean at all. Where that fails, the grid's cut takes over.
 """
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ..finishing import booleans
 from ..finishing.booleans import Mesh
-from ..finishing.exact import Cleaning, ExactSolid, Shells
+from ..finishing.exact import Cleaning, ExactSolid
+from ..finishing.shells import Measured, Shells
 from ..meshing.closed import ClosedSolid
 from ..meshing.tile_mesh import BUBBLE, LATTICE
 from ..model import SampleRecord
@@ -25,6 +28,8 @@ FINISHING = "Finishing"
 
 
 def one_mesh(solid: ClosedSolid) -> Mesh:
+    if isinstance(solid, ExactSolid):
+        return solid.shells.only(solid.kept)
     mesh = solid.indexed()
     return Mesh(np.concatenate(list(mesh.vertices())), np.concatenate([f.astype(np.int32) for f in mesh.faces()]))
 
@@ -63,7 +68,11 @@ def _cleaning(sample: SampleRecord, material: str, keep_crumbs: bool, mesh: Shel
 
 
 def cleaned(
-    sample: SampleRecord, mesh: Mesh, material: str, keep_crumbs: bool, former: ClosedSolid | None = None
+    sample: SampleRecord,
+    mesh: Mesh | Iterable[Measured],
+    material: str,
+    keep_crumbs: bool,
+    former: ClosedSolid | None = None,
 ) -> ExactSolid:
     """Any closed mesh of a sample as its solid, without crumbs and pockets. It was made from the `former`."""
     shells = Shells(mesh)

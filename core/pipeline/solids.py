@@ -8,7 +8,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..finishing import booleans
-from ..finishing.exact import ExactSolid, Shells
+from ..finishing.exact import ExactSolid
+from ..finishing.shells import Shells
 from ..meshing.closed import ClosedSolid
 from ..meshing.layout import check_precision
 from ..model import SampleRecord

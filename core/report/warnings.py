@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..finishing.exact import Shells
+from ..finishing.shells import Shells
 from ..model import SampleRecord
 from ..pipeline.fraction import FRACTION_TOLERANCE
 from ..recipe.printer import Printer

@@ -47,7 +47,11 @@ class SmoothFoam(Foam):
         if self.dimension == 2 or s.offset or s.coating or s.hollow or s.invert:
             return None
         unit = profile._replace(taper=profile.taper / self._spacing, reach=profile.reach / self._spacing)
-        return Form(float(s.strut * s.has_struts * edge_mm / 2), float(s.wall * s.has_walls * edge_mm), Profile(*map(float, unit)))
+        return Form(
+            float(s.strut * s.has_struts * edge_mm / 2),
+            float(s.wall * s.has_walls * edge_mm),
+            Profile(*map(float, unit)),
+        )
 
     @property
     def _needs_true_distance(self) -> bool:

@@ -89,7 +89,9 @@ class PoreMesher:
         members = field.near(np.array([bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0)]))
 
         radii = members.walls[walls, 12] if field.form.wall else np.zeros(len(walls))
-        outlines = outlines_of(Graph.of(network, self.stumps), field.form, field.sizes, detail, walls, field.openness > 0)
+        outlines = outlines_of(
+            Graph.of(network, self.stumps), field.form, field.sizes, detail, walls, field.openness > 0
+        )
         if radii.any():
             outlines.hubs[radii > 0] = members.walls[walls[radii > 0], :3]
         windows = windows_of(outlines, members, field.form, field.sizes, detail, radii)

@@ -42,7 +42,9 @@ class Outlines(NamedTuple):
 
 
 @inline
-def _stations(form: Form, detail: Detail, factor: float, spacing: float, length: float, has_windows: bool, shares: np.ndarray) -> int:
+def _stations(
+    form: Form, detail: Detail, factor: float, spacing: float, length: float, has_windows: bool, shares: np.ndarray
+) -> int:
     """Put a strut's stations into `shares`. They are close near its nodes, and there are none where it is straight."""
     step, fillet = step_of(form, detail, factor, spacing), fillet_of(form, factor, spacing)
     tolerance, taper = tolerance_of(form, detail, factor, spacing), form.profile.taper * spacing
@@ -86,7 +88,14 @@ def _stump_stations(first: float, second: float, shares: np.ndarray, kinds: np.n
 
 @loop
 def _trace(
-    graph: Graph, form: Form, sizes: Sizes, detail: Detail, walls: np.ndarray, has_windows: bool, known: np.ndarray, out: Outlines
+    graph: Graph,
+    form: Form,
+    sizes: Sizes,
+    detail: Detail,
+    walls: np.ndarray,
+    has_windows: bool,
+    known: np.ndarray,
+    out: Outlines,
 ) -> int:
     """Gives the number of points, or -1 for want of room. `known` has a zeroed row for each node, then each strut."""
     points, kinds, shares, count, end = out.points, out.kinds, out.points[len(out.points) - _MOST :, 0], 1, 0
@@ -97,7 +106,11 @@ def _trace(
             if count + 2 * _MOST + 2 > len(points) or end + _MOST + 2 > len(out.rings):
                 return -1
             node, strut = graph.ring_nodes[entry], graph.ring_struts[entry]
-            one, other, row = at(graph.nodes, graph.struts[strut, 0]), at(graph.nodes, graph.struts[strut, 1]), len(graph.nodes) + strut
+            one, other, row = (
+                at(graph.nodes, graph.struts[strut, 0]),
+                at(graph.nodes, graph.struts[strut, 1]),
+                len(graph.nodes) + strut,
+            )
             is_back, way = graph.struts[strut, 0] != node, minus(other, one)
             is_whole = len(graph.stumps) == 0 or graph.stumps[strut, 0] == 1
             if not known[node, 0]:
@@ -126,7 +139,9 @@ def _trace(
     return count
 
 
-def outlines_of(graph: Graph, form: Form, sizes: Sizes, detail: Detail, walls: np.ndarray, has_windows: bool) -> Outlines:
+def outlines_of(
+    graph: Graph, form: Form, sizes: Sizes, detail: Detail, walls: np.ndarray, has_windows: bool
+) -> Outlines:
     """Each of these walls has its centroid as its hub."""
     room = 30 * len(walls) + 4 * _MOST
     while True:

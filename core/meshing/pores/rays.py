@@ -49,7 +49,9 @@ def _limits(form: Form, factor: float, spacing: float) -> tuple[float, float]:
 @inline
 def _lead(form: Form, factor: float, spacing: float) -> float:
     """About twice the way from a ray's end back to the surface."""
-    return (2.3 * form.radius * (1 + form.profile.thickening) + 1.5 * form.wall) * factor + 0.05 * (form.wall > 0) * spacing
+    return (2.3 * form.radius * (1 + form.profile.thickening) + 1.5 * form.wall) * factor + 0.05 * (
+        form.wall > 0
+    ) * spacing
 
 
 @inline
@@ -58,7 +60,9 @@ def _back(lanes: np.ndarray, way: Pack) -> Points:
 
 
 @loop
-def _solve(members: Members, form: Form, scratch: Scratch, gathered: int, limits: tuple[float, float], lead: float) -> None:
+def _solve(
+    members: Members, form: Form, scratch: Scratch, gathered: int, limits: tuple[float, float], lead: float
+) -> None:
     """Step back from the rays' ends until the surface is passed, then close in as Anderson and Björck do."""
     lanes = scratch.lanes
     length, level = simd.load(lanes, _LENGTH), simd.load(lanes, _LEVEL)
@@ -111,7 +115,9 @@ def _cast(members: Members, form: Form, sizes: Sizes, rays: Rays, scratch: Scrat
             farthest = max(farthest, dot(at(rows, ray), at(rows, ray)))
         factor, spacing = sizes_at(sizes, origin[0], origin[1], origin[2])
         limits, lead = _limits(form, factor, spacing), _lead(form, factor, spacing)
-        reach = max((limits[0] + 0.1 * lead) * stand_out(form) * (form.radius > 0), (limits[1] + 0.1 * lead) * (form.wall > 0))
+        reach = max(
+            (limits[0] + 0.1 * lead) * stand_out(form) * (form.radius > 0), (limits[1] + 0.1 * lead) * (form.wall > 0)
+        )
         gathered = gather(members, origin, origin, np.sqrt(farthest) + 1.02 * reach, scratch)
         for pack in range(first, last, WIDTH):
             for lane in range(WIDTH):
@@ -125,7 +131,10 @@ def _cast(members: Members, form: Form, sizes: Sizes, rays: Rays, scratch: Scrat
                 lanes[_FACTOR, lane], lanes[_SPACING, lane] = sizes_at(sizes, x, y, z)
             _solve(members, form, scratch, gathered, limits, lead)
             for lane in range(min(WIDTH, last - pack)):
-                ray, back = pack + lane, (1.0 * lanes[_BACK, lane], 1.0 * lanes[_BACK + 1, lane], 1.0 * lanes[_BACK + 2, lane])
+                ray, back = (
+                    pack + lane,
+                    (1.0 * lanes[_BACK, lane], 1.0 * lanes[_BACK + 1, lane], 1.0 * lanes[_BACK + 2, lane]),
+                )
                 normal = 1.0 * lanes[_OUT + 2, lane], 1.0 * lanes[_OUT + 3, lane], 1.0 * lanes[_OUT + 4, lane]
                 if lanes[_OUT, lane] == 0 or dot(normal, normal) < 1e-10:  # in a film that the field does not have
                     normal = along(normal, back, 0.03)

@@ -31,7 +31,9 @@ class Work(NamedTuple):
     @classmethod
     def of(cls, webs: Webs, hits: Hits) -> "Work":
         most, around = 2 * int(webs.starts[-1]), np.empty((2 * _MOST_AROUND, 3), np.int32)
-        return cls(np.empty((most, 3), np.int32), np.full(len(hits.values), -1, np.int32), np.empty(3 * most, np.int32), around)
+        return cls(
+            np.empty((most, 3), np.int32), np.full(len(hits.values), -1, np.int32), np.empty(3 * most, np.int32), around
+        )
 
 
 @inline
@@ -48,7 +50,10 @@ def _list_around(work: Work, vertex: int, start: int) -> int:
     while corner >= 0 and count < start + _MOST_AROUND:
         face = corner // 3
         if work.faces[face, 0] >= 0:
-            work.around[count, 0], work.around[count, 1] = work.faces[face, (corner + 1) % 3], work.faces[face, (corner + 2) % 3]
+            work.around[count, 0], work.around[count, 1] = (
+                work.faces[face, (corner + 1) % 3],
+                work.faces[face, (corner + 2) % 3],
+            )
             work.around[count, 2], count = corner, count + 1
         corner = work.links[corner]
     return count
@@ -66,7 +71,9 @@ def _merge(work: Work, vertex: int, count: int, into: int) -> None:
 
 
 @inline
-def _cost(work: Work, hits: Hits, vertex: int, count: int, into: int, middle: Vector, limit: float, rounding: float) -> float:
+def _cost(
+    work: Work, hits: Hits, vertex: int, count: int, into: int, middle: Vector, limit: float, rounding: float
+) -> float:
     """The error of merging a vertex into a neighbour. It is infinite if that is over the limit or spoils a face."""
     points, normals, worst, off = hits.points, hits.normals, 0.0, np.inf
     before = after = -1
@@ -84,12 +91,17 @@ def _cost(work: Work, hits: Hits, vertex: int, count: int, into: int, middle: Ve
         one, other = work.around[i, 0], work.around[i, 1]
         if one != into and other != into:
             b, c = at(points, one), at(points, other)
-            normal, smooth = cross(minus(b, a), minus(c, a)), along(along(at(normals, into), at(normals, one), 1.0), at(normals, other), 1.0)
+            normal, smooth = (
+                cross(minus(b, a), minus(c, a)),
+                along(along(at(normals, into), at(normals, one), 1.0), at(normals, other), 1.0),
+            )
             size = np.sqrt(dot(normal, normal))
             if dot(normal, smooth) < 3 * _LEAST_AGREEMENT * size or not _is_sturdy(a, b, c, middle, 4 * rounding):
                 return np.inf
             way = minus(at(points, vertex), middle)
-            holds = (dot(cross(minus(a, middle), minus(b, middle)), way) <= 0) & (dot(cross(minus(c, middle), minus(a, middle)), way) <= 0)
+            holds = (dot(cross(minus(a, middle), minus(b, middle)), way) <= 0) & (
+                dot(cross(minus(c, middle), minus(a, middle)), way) <= 0
+            )
             if holds or off == np.inf:
                 off = abs(dot(normal, minus(at(points, vertex), a))) / size
     return max(worst, off) if off < limit else np.inf
@@ -182,7 +194,9 @@ def triangulate(webs: Webs, hits: Hits, detail: Detail, work: Work) -> int:
             faults = 0
             for face in range(start, count):
                 if work.faces[face, 0] >= 0:
-                    faults += _faults(points, work.faces[face, 0], work.faces[face, 1], work.faces[face, 2], middle, detail)
+                    faults += _faults(
+                        points, work.faces[face, 0], work.faces[face, 1], work.faces[face, 2], middle, detail
+                    )
             if not faults:
                 break
             if not _mend(work, points, first, last, middle, detail):

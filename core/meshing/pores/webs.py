@@ -63,15 +63,21 @@ def _middle(cells: Cells, outlines: Outlines, cell: int) -> tuple[Vector, float]
 
 
 @inline
-def _knot(form: Form, factor: float, spacing: float, ring: int, rings: int, lips: int, rim: float, length: float, room: float) -> tuple[float, float]:
+def _knot(
+    form: Form, factor: float, spacing: float, ring: int, rings: int, lips: int, rim: float, length: float, room: float
+) -> tuple[float, float]:
     """How far along a spoke a ring lies, and how much of the bias it gets. `rim` is 0 on a shut wall."""
     if rim and not form.wall:
-        return rim + (1 - rim) * ((ring + 1) / (rings + 1)) ** (1.25 + min(0.1 * form.profile.curve / form.profile.base, 0.4)), 1.0
+        return rim + (1 - rim) * ((ring + 1) / (rings + 1)) ** (
+            1.25 + min(0.1 * form.profile.curve / form.profile.base, 0.4)
+        ), 1.0
     lip = min(0.65 * form.wall * factor / length, 0.4 * (1 - rim)) if lips else 0.0
     if ring < lips:
         return rim + lip * ((ring + 1) / lips) ** 1.8, 0.0
     rings, left = rings - lips, rings - ring
-    width = (1.2 * fillet_of(form, factor, spacing) + 0.06 * spacing + form.radius * factor * stand_out(form)) / (room + 1e-300)
+    width = (1.2 * fillet_of(form, factor, spacing) + 0.06 * spacing + form.radius * factor * stand_out(form)) / (
+        room + 1e-300
+    )
     widest = (1 - rim - lip) * rings / (rings + 1)
     if width > widest:
         return 1 - widest * left / rings, 1.0
@@ -92,11 +98,23 @@ def _add_face(quads: np.ndarray, count: int, is_front: int, a: int, b: int, c: i
 
 
 @inline
-def _sector(webs: Webs, faces: int, is_front: int, knots: np.ndarray, ridges: np.ndarray, one: int, other: int, count: int, rings: int) -> int:
+def _sector(
+    webs: Webs,
+    faces: int,
+    is_front: int,
+    knots: np.ndarray,
+    ridges: np.ndarray,
+    one: int,
+    other: int,
+    count: int,
+    rings: int,
+) -> int:
     """The faces between two spokes. The outline may have more points between them, which the last ring fans out to."""
     quads, last = webs.quads, other % count
     for ring in range(rings):
-        faces = _add_face(quads, faces, is_front, knots[one, ring], knots[one, ring + 1], knots[last, ring + 1], knots[last, ring])
+        faces = _add_face(
+            quads, faces, is_front, knots[one, ring], knots[one, ring + 1], knots[last, ring + 1], knots[last, ring]
+        )
     for number in range(one, other):
         left = knots[one if number <= (one + other - 1) // 2 else last, rings]
         right = knots[one if number < (one + other - 1) // 2 else last, rings]
@@ -106,7 +124,15 @@ def _sector(webs: Webs, faces: int, is_front: int, knots: np.ndarray, ridges: np
 
 @loop
 def lay_webs(
-    cells: Cells, outlines: Outlines, windows: Windows, form: Form, sizes: Sizes, detail: Detail, ray_of: np.ndarray, knots: np.ndarray, webs: Webs
+    cells: Cells,
+    outlines: Outlines,
+    windows: Windows,
+    form: Form,
+    sizes: Sizes,
+    detail: Detail,
+    ray_of: np.ndarray,
+    knots: np.ndarray,
+    webs: Webs,
 ) -> None:
     """Fill `webs`. `ray_of` has a -1 for each point of the outlines, and `knots` a row for each spoke of any wall."""
     rays, count, faces, ridges = webs.rays, 0, 0, knots[:, knots.shape[1] - 1]
@@ -114,21 +140,36 @@ def lay_webs(
         middle, nearest = _middle(cells, outlines, cell)
         factor, spacing = sizes_at(sizes, middle[0], middle[1], middle[2])
         rays.origins[cell, 0], rays.origins[cell, 1], rays.origins[cell, 2] = middle
-        rays.starts[cell], webs.starts[cell], webs.tolerances[cell] = count, faces, tolerance_of(form, detail, factor, spacing)
+        rays.starts[cell], webs.starts[cell], webs.tolerances[cell] = (
+            count,
+            faces,
+            tolerance_of(form, detail, factor, spacing),
+        )
         level, step = detail.bias * webs.tolerances[cell], step_of(form, detail, factor, spacing)
         inward = 1 - min(detail.gap / max(nearest, 1e-300), 0.5)  # which keeps a ray's end off every wall
         count = _add_ray(rays, count, middle, 0.0, 0.0)
         for entry in range(cells.starts[cell], cells.starts[cell + 1]):
             wall, is_front = cells.sides[entry] >> 1, cells.sides[entry] & 1
-            first, spokes, rim = outlines.starts[wall], outlines.starts[wall + 1] - outlines.starts[wall], windows.firsts[wall]
+            first, spokes, rim = (
+                outlines.starts[wall],
+                outlines.starts[wall + 1] - outlines.starts[wall],
+                windows.firsts[wall],
+            )
             hub, longest, share = minus(at(outlines.hubs, wall), middle), 0.0, inward
             for number in range(spokes):
                 longest = max(longest, dot(spoke(outlines, wall, number), spoke(outlines, wall, number)))
             lips, centre = LIP_RINGS * (rim >= 0 and form.wall > 0), webs.first + count
-            rings = detail.rings if rim >= 0 and not form.wall else lips + min(int(np.sqrt(longest) / step - 0.3), detail.rings + 1)
+            rings = (
+                detail.rings
+                if rim >= 0 and not form.wall
+                else lips + min(int(np.sqrt(longest) / step - 0.3), detail.rings + 1)
+            )
             if rim < 0:
                 if not form.wall:
-                    share = min(share, max(1 - _FILM * form.radius * factor / (abs(dot(hub, at(cells.normals, wall))) + 1e-300), 0.5))
+                    share = min(
+                        share,
+                        max(1 - _FILM * form.radius * factor / (abs(dot(hub, at(cells.normals, wall))) + 1e-300), 0.5),
+                    )
                 count = _add_ray(rays, count, hub, share, 0.0 if form.wall else level)
             for number in range(spokes):
                 point, way = outlines.rings[first + number], spoke(outlines, wall, number)
@@ -136,10 +177,20 @@ def lay_webs(
                     knots[number, :] = len(windows.rims.values) + point
                     continue
                 if windows.is_spoke[first + number]:
-                    knots[number, 0], length, start = centre if rim < 0 else rim + 1 + number, np.sqrt(dot(way, way)), 0.0
+                    knots[number, 0], length, start = (
+                        centre if rim < 0 else rim + 1 + number,
+                        np.sqrt(dot(way, way)),
+                        0.0,
+                    )
                     if rim >= 0:
-                        start = dot(minus(at(windows.rims.points, rim + 1 + number), at(outlines.hubs, wall)), way) / length**2
-                    room = min(room_beside(spoke(outlines, wall, number - 1), way), room_beside(way, spoke(outlines, wall, number + 1)))
+                        start = (
+                            dot(minus(at(windows.rims.points, rim + 1 + number), at(outlines.hubs, wall)), way)
+                            / length**2
+                        )
+                    room = min(
+                        room_beside(spoke(outlines, wall, number - 1), way),
+                        room_beside(way, spoke(outlines, wall, number + 1)),
+                    )
                     for ring in range(rings):
                         place, biased = _knot(form, factor, spacing, ring, rings, lips, start, length, room)
                         knots[number, ring + 1] = webs.first + count
@@ -156,5 +207,7 @@ def lay_webs(
                 if outlines.kinds[outlines.rings[first + other % spokes]] != VOID:
                     faces = _sector(webs, faces, is_front, knots, ridges, one, other, spokes, rings)
                     if rim >= 0 and cells.lids[entry]:
-                        faces = _add_face(webs.quads, faces, is_front, rim, knots[one, 0], knots[other % spokes, 0], rim)
+                        faces = _add_face(
+                            webs.quads, faces, is_front, rim, knots[one, 0], knots[other % spokes, 0], rim
+                        )
     rays.starts[len(rays.origins)], webs.starts[len(rays.origins)] = count, faces

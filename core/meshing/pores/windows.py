@@ -74,7 +74,9 @@ def _aim(outlines: Outlines, form: Form, sizes: Sizes, detail: Detail, radii: np
 
 
 @inline
-def _may_skip(outlines: Outlines, wall: int, rims: Hits, hub: int, one: int, other: int, limit: float, gap: float) -> bool:
+def _may_skip(
+    outlines: Outlines, wall: int, rims: Hits, hub: int, one: int, other: int, limit: float, gap: float
+) -> bool:
     """Whether the spokes between two may go. `limit` is a window's tolerance, or the step on a shut wall."""
     first, count = outlines.starts[wall], outlines.starts[wall + 1] - outlines.starts[wall]
     a, b = spoke(outlines, wall, one), spoke(outlines, wall, other)
@@ -108,7 +110,9 @@ def _choose(outlines: Outlines, form: Form, sizes: Sizes, detail: Detail, starts
             is_spoke[entry], is_trimmed = True, is_trimmed or outlines.kinds[outlines.rings[entry]] != SOLID
         hub = hub if starts[wall + 1] > hub and (is_trimmed or rims.values[hub] > least) else -1
         windows.firsts[wall] = hub
-        limit = tolerance_of(form, detail, factor, spacing) if hub >= 0 else 1.3 * step_of(form, detail, factor, spacing)
+        limit = (
+            tolerance_of(form, detail, factor, spacing) if hub >= 0 else 1.3 * step_of(form, detail, factor, spacing)
+        )
         # Spokes that crowd each other go first, then any that the tolerance can do without.
         for sweep in range(3):
             before, allowed = -1, limit * (0.1, 0.5, 1.0)[sweep]
@@ -126,7 +130,9 @@ def _choose(outlines: Outlines, form: Form, sizes: Sizes, detail: Detail, starts
                         before = number
 
 
-def windows_of(outlines: Outlines, members: Members, form: Form, sizes: Sizes, detail: Detail, radii: np.ndarray) -> Windows:
+def windows_of(
+    outlines: Outlines, members: Members, form: Form, sizes: Sizes, detail: Detail, radii: np.ndarray
+) -> Windows:
     """Among struts alone any wall can be open. Among walls, those can that have a round window of these `radii`."""
     count = len(outlines.hubs)
     rays = Rays(outlines.hubs, np.empty(count + 1, np.int64), np.empty((len(outlines.rings) + count, 5), np.float32))
