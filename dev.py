@@ -31,7 +31,10 @@ def check_types(python: Path) -> None:
     """mypy cannot follow an editable install, so it gets a copy of the core under the name that others import."""
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(ROOT / "core", Path(folder, "wangfoam"), ignore=shutil.ignore_patterns("__pycache__"))
-        run(python, "-m", "mypy", Path(folder, "wangfoam"), "blender_addon", "tools", "benchmarks", "dev.py")
+        sources = Path(folder, "wangfoam"), "blender_addon", "tools", "benchmarks", "dev.py"
+        with ThreadPoolExecutor(2) as pool:  # the release workflow runs this on Windows too
+            checks = [["--platform", name, "--cache-dir", Path(folder, name)] for name in ("linux", "win32")]
+            list(pool.map(lambda options: run(python, "-m", "mypy", *options, *sources), checks))
 
 
 def test(options: argparse.Namespace) -> None:

@@ -6,13 +6,16 @@ itself loads neither numba nor scipy.
 
 import bpy
 
+from . import own_core  # noqa: F401 (it must come before all that imports the core)
+
+# isort: split
 from . import operators, ui
-from .actions import live, watching
+from .actions import animation, live, watching
 from .settings import groups, preferences, presets
 from .worker import jobs
 
 _CLASSES = (preferences.Preferences, *groups.CLASSES, *operators.CLASSES, *ui.CLASSES)
-_PARTS = (groups, presets, jobs, live, watching, ui.menus)
+_PARTS = (groups, presets, jobs, live, watching, animation, ui.menus)
 
 
 def register() -> None:

@@ -18,23 +18,63 @@ def addon(name):
     return importlib.import_module(f"{MODULE}.{name}")
 
 
-def in_one_blender(test):
-    """Mark a slow test whose subject is the same in every version of Blender."""
-    test.runs_once = True
+def everywhere(test):
+    """Mark a test that runs in every version of Blender. The others run in the first, and with --slow in all."""
+    test.runs_everywhere = True
     return test
 
 
+def slow(test):
+    """Mark a test that runs only with --slow."""
+    test.is_slow = True
+    return test
+
+
+def quick_preset():
+    """The name of a preset of the user's own, whose foam is made in a moment."""
+    from wangfoam import preset
+
+    recipe = preset("draft").changed({"tiles.resolution": 21, "structure.wall": 0.1})
+    (addon("settings.folders").user_folder("presets") / "quick.toml").write_text(recipe.to_toml())
+    return "quick"
+
+
 def quick_settings(bpy, tiles=(2, 2, 2)):
-    bpy.ops.wangfoam.preset(name="draft")
-    settings = bpy.context.scene.wangfoam
-    settings.tiles.resolution, settings.structure.wall, settings.sample.tiles = 21, 0.1, tiles
-    return settings
+    """The panel's way to start: settings, and no foam yet."""
+    bpy.ops.wangfoam.preset(name=quick_preset())
+    bpy.context.scene.wangfoam.sample.tiles = tiles
+    return bpy.context.scene.wangfoam
 
 
 def quick_foam(bpy, tiles=(2, 2, 2)):
-    settings = quick_settings(bpy, tiles)
-    assert bpy.ops.wangfoam.generate() == {"FINISHED"}
-    return settings
+    """A block of linked duplicates."""
+    assert bpy.ops.wangfoam.add(preset=quick_preset(), shape="tiles", tiles=tiles) == {"FINISHED"}
+    return bpy.context.scene.wangfoam
+
+
+def quick_block(bpy, size=(30, 20, 14), **options):
+    """A box that is one mesh. Returns its object."""
+    assert bpy.ops.wangfoam.add(preset=quick_preset(), size=size, **options) == {"FINISHED"}
+    return bpy.context.object
+
+
+@contextlib.contextmanager
+def messages():
+    """What operators tell meanwhile."""
+    work, told = addon("actions.work").Work, []
+    tell = work.tell
+    work.tell = lambda self, message, is_warning=False: told.append((is_warning, message))
+    try:
+        yield told
+    finally:
+        work.tell = tell
+
+
+def attribute(mesh, name):
+    found = mesh.attributes[name]
+    values = np.empty(len(found.data), {"BOOLEAN": bool, "INT": np.int32}.get(found.data_type, np.float32))
+    found.data.foreach_get("value", values)
+    return values
 
 
 def facts(root):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import json
 import sys
 import tempfile
@@ -24,10 +25,19 @@ def blender_versions(target: Target) -> dict[str, str]:
     return {"blender_version_min": "4.2.0" if target.platform == "linux-x64" else "5.1.0"}
 
 
+def build_name() -> str:
+    """A digest of the sources. Blender keeps a wheel whose version it has, so each build needs a version of its own."""
+    digest = hashlib.sha256()
+    files = (path for name in ("core", "blender_addon") for path in (ROOT / name).rglob("*"))
+    for name in sorted(path.relative_to(ROOT).as_posix() for path in files if path.suffix in (".py", ".toml", ".png")):
+        digest.update(name.encode() + (ROOT / name).read_bytes())
+    return f"b{digest.hexdigest()[:7]}"
+
+
 def build(python: Path, target: Target, folder: Path = ROOT / "dist") -> Path:
     """Two builds of the same sources give the same bytes."""
     with tempfile.TemporaryDirectory() as scratch:
-        core = core_wheel(python, Path(scratch))
+        core = core_wheel(python, Path(scratch), build_name())
         wheels = {f"wheels/{wheel.name}": wheel.read_bytes() for wheel in (core, *dependencies(python, target))}
     version, addon = core.name.split("-")[1], ROOT / "blender_addon"
     added = {"version": version, **blender_versions(target), "platforms": [target.platform]}
@@ -38,5 +48,5 @@ def build(python: Path, target: Target, folder: Path = ROOT / "dist") -> Path:
     files = {"blender_manifest.toml": manifest.encode(), "LICENSE": (ROOT / "LICENSE").read_bytes()}
     files |= {name: sources[name].read_bytes() for name in sorted(sources)}
     folder.mkdir(parents=True, exist_ok=True)
-    write_zip(path := folder / f"wangfoam-{version}-{target.label}.zip", files | wheels)
+    write_zip(path := folder / f"wangfoam-{version.partition('+')[0]}-{target.label}.zip", files | wheels)
     return path

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 import shutil
 import tempfile
 import zipfile
@@ -58,12 +59,15 @@ def dependencies(python: Path, target: Target) -> list[Path]:
     return _downloaded(python, lock_of(target), *pip_options(target))
 
 
-def core_wheel(python: Path, folder: Path) -> Path:
-    """Built from a copy, so that no stale file of an earlier build gets in."""
+def core_wheel(python: Path, folder: Path, build: str = "") -> Path:
+    """Built from a copy, so that no stale file of an earlier build gets in. A `build` is added to its version."""
     source, builder = folder / "source", _downloaded(python, _BUILDER, "--quiet")[0].parent
     shutil.copytree(ROOT / "core", source / "core", ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("pyproject.toml", "README.md", "LICENSE"):
         shutil.copy(ROOT / name, source)
+    if build:
+        version = source / "core" / "runtime" / "version.py"
+        version.write_bytes(re.sub(rb'(VERSION = "[^"]+)', rb"\1+" + build.encode(), version.read_bytes()))
     run(
         python,
         "-m",

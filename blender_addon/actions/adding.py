@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import bpy
+from bpy.types import Object
+from mathutils import Matrix
 
-from wangfoam import Recipe, WangFoamError, host, load_recipe
+from wangfoam import WangFoamError, host, load_recipe
 
-from ..scene import foam, parts, roots, viewport
+from ..scene import foam, parts, roots, transforms, viewport
 from ..settings import fields, groups, presets, recipes
 from ..settings.changes import quietly
 from ..settings.groups import Settings
@@ -26,6 +28,8 @@ class Wish(NamedTuple):
     preset: str
     cell_size: float
     porosity: float
+    material: str = ""
+    """One of the looks, in place of the preset's."""
 
 
 @contextlib.contextmanager
@@ -38,7 +42,7 @@ def _new_foam(work: Work) -> Iterator[Settings]:
     try:
         with quietly():
             fields.reset(settings.sample)
-            fields.reset(settings.figure, skip=("viewport_limit", "light_viewport"))
+            fields.reset(settings.figure, skip=("viewport_limit", "light_viewport", "mesh_limit"))
             settings.sample.one_object, settings.sample.shape = True, "size"
         yield settings
     except (GeneratorExit, WangFoamError):
@@ -47,41 +51,78 @@ def _new_foam(work: Work) -> Iterator[Settings]:
         raise
 
 
-def _show(settings: Settings, recipe: Recipe, name: str, cell_size: float = 0, porosity: float = 0) -> None:
-    recipes.show(settings, recipe, name)
+def _show(settings: Settings, wish: Wish) -> None:
+    recipes.show(settings, presets.load(wish.preset), wish.preset)
     with quietly():
-        settings.tiles.auto_resolution = True
-        if cell_size:
-            recipes.set_cell_size(settings, cell_size)
-        if porosity:
-            settings.structure.porosity = porosity
+        settings.tiles.auto_resolution, settings.figure.look = True, wish.material or settings.figure.look
+        if wish.cell_size:
+            recipes.set_cell_size(settings, wish.cell_size)
+        if wish.porosity:
+            settings.structure.porosity = wish.porosity
 
 
-def add(work: Work, wish: Wish, shape: str, size: tuple[float, ...]) -> Steps:
-    """A box, or the cylinder that fits it, of this size in mm at the 3D cursor."""
+def add(work: Work, wish: Wish, shape: str, size: tuple[float, ...], tiles: tuple[int, ...]) -> Steps:
+    """At the 3D cursor: a box of this size in mm, the cylinder that fits it, or so many tiles as linked duplicates."""
     with _new_foam(work) as settings:
-        _show(settings, presets.load(wish.preset), *wish)
+        _show(settings, wish)
         with quietly():
-            settings.sample.shape, settings.sample.size = shape, size
+            sample = settings.sample
+            sample.shape, sample.size, sample.tiles, sample.one_object = shape, size, tiles, shape != "box"
         yield from building.build(work, Stale.DESIGN)
 
 
-def fill(work: Work, wish: Wish, skin: float) -> Steps:
-    """A foam for each of the selected objects."""
+def fill_current(work: Work, part: Object) -> Steps:
+    """Fill an object with the current foam, or a new one, and hide the object."""
+    sample, name = groups.of(bpy.context.scene).sample, part.name
+    before = sample.shape, sample.part.name if sample.part else ""
+    with quietly():
+        sample.part, sample.shape = part, "part"
+    try:
+        yield from building.update(work, Stale.SAMPLE)
+    except (GeneratorExit, WangFoamError):
+        with quietly(), contextlib.suppress(AttributeError):
+            sample = groups.of(bpy.context.scene).sample
+            sample.shape, sample.part = before[0], bpy.data.objects.get(before[1])
+        raise
+    context = bpy.context
+    transforms.move_root(foam.required(context), Matrix.Identity(4))
+    if hidden := groups.of(context.scene).sample.part:
+        parts.hide(context, hidden)
+    work.tell(f"Filled {name}, which is now hidden. Alt-H brings it back")
+
+
+@contextlib.contextmanager
+def _scaled(name: str, longest: float) -> Iterator[None]:
+    """Scale an object until its longest side has so many mm, unless that is 0. A refusal gives it its size back."""
+    scale = bpy.data.objects[name].scale.copy()
+    try:
+        if longest:
+            parts.scale_to(bpy.context, bpy.data.objects[name], longest)
+        yield
+    except (GeneratorExit, WangFoamError):
+        if longest and name in bpy.data.objects:
+            bpy.data.objects[name].scale = scale
+            bpy.context.view_layer.update()
+        raise
+
+
+def fill(work: Work, wish: Wish, skin: float, longest: float) -> Steps:
+    """A foam for each of the selected objects. The active one is first scaled until its longest side is so long."""
     if not (names := [chosen.name for chosen in bpy.context.view_layer.objects.selected if is_shape(chosen)]):
         raise WangFoamError("select the objects to fill")
+    active = part.name if (part := parts.selected(bpy.context)) else ""
     for name in names:
         if name in bpy.data.objects:
-            with _new_foam(work) as settings:
-                _show(settings, presets.load(wish.preset), *wish)
+            with _scaled(name, longest * (name == active)), _new_foam(work) as settings:
+                _show(settings, wish)
                 with quietly():
                     settings.sample.skin = skin
-                yield from building.fill(work, bpy.data.objects[name])
+                yield from fill_current(work, bpy.data.objects[name])
 
 
 def time_to_fill(preset: str, cell_size: float, size: list[float]) -> str:
     """Words for how long a part of this size in mm would take."""
-    recipe = recipes.with_cell_size(presets.load(preset), cell_size)
+    recipe = host.with_cell_size(presets.load(preset), cell_size)
     return f"about {duration_text(host.seconds_to_build(recipe, host.SampleOrder('part'), size, None))}"
 
 

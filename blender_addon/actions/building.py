@@ -2,7 +2,7 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 
 import bpy
@@ -11,7 +11,7 @@ from mathutils import Matrix
 
 from wangfoam import WangFoamError, host
 
-from ..scene import cutter, foam, inputs, library, meshes, parts, showing, transforms, viewport
+from ..scene import cutter, foam, inputs, library, meshes, parts, roots, showing, transforms, viewport, whole
 from ..settings import groups, recipes
 from ..settings.changes import quietly
 from . import staleness
@@ -19,6 +19,10 @@ from .staleness import Stale
 from .work import Steps, Work
 
 BUILDING = "Building the scene"
+TOO_LARGE = (
+    "the foam is over the Mesh Limit, so it instances its tiles, which modifiers and Blender's exporters pass over. "
+    "Use Export, or Convert to Mesh"
+)
 
 
 def _make_meshes(
@@ -32,7 +36,9 @@ def _make_meshes(
             return False
         work.job.advance(BUILDING, count / len(missing))
         arrays: host.MeshArrays = exchange.get(piece.key)
-        made[piece.key] = mesh = meshes.new_piece(name, piece, arrays, built.display.quantity)
+        made[piece.key] = mesh = meshes.new_piece(
+            name, arrays, built.display, foam.millimetres_per_unit(bpy.context.scene)
+        )
         for is_waiting in (
             (False,) if arrays.normals is None else meshes.set_normals(mesh, arrays.normals, arrays.has_creases)
         ):
@@ -66,6 +72,8 @@ def _show(work: Work, built: host.Built, exchange: host.Exchange, look: host.Loo
         if isinstance(error, ReferenceError):
             raise WangFoamError("the new meshes were purged meanwhile, so the scene was left as it is") from None
         raise
+    if whole.is_edited(foam.current(bpy.context)):
+        work.tell("the foam has a new mesh. The one that you edited stays in the file, as Foam Edited", is_warning=True)
     showing.show(bpy.context, built, made)
     work.job.holds_data = False
     work.adopt()
@@ -114,20 +122,22 @@ def _show_what_was_chosen(work: Work, task: host.Build, built: host.Built) -> No
         recipes.show_outcome(settings, recipe, built.summary)
 
 
-def build(work: Work, stale: Stale, source: str | None = None) -> Steps:
-    """Do the steps from `stale` on as the settings ask. `source` is a design file to use, in place of generating."""
+def build(work: Work, stale: Stale, source: str | None = None, look: host.Look | None = None) -> Steps:
+    """Do the steps from `stale` on as the settings ask. A design file or a look may take the place of theirs."""
     context = bpy.context
     before, settings = foam.current(context), groups.of(context.scene)
     foam.require_local(before)
     is_new, old = before is None, staleness.built_from(before) if before else None
+    was_whole = is_new or bool(whole.mesh(before))
     asked, exchange = staleness.origin_of(settings, before), work.job.new_exchange()
-    task, known = _task(exchange, stale, source), foam.facts(before).get("notes", [])
+    task, known = _task(exchange, stale, source), set(map(str, foam.notes(before)))
     digest, part_size = inputs.digest(context) if task.sample else "", staleness.part_size(context)
     part_at = (
         list(transforms.world_matrix(settings.sample.part).translation[:])
         if task.part and settings.sample.part
         else None
     )
+    task = dataclasses.replace(task, look=look or task.look)
     built = yield from work.ask(dataclasses.replace(task, have=frozenset(library.usable(before))), exchange)
     yield from _show(work, built, exchange, task.look)
 
@@ -140,6 +150,8 @@ def build(work: Work, stale: Stale, source: str | None = None) -> Steps:
         asked["recipe"], asked["design"] = old["recipe"], old["design"]
     if old and stale < Stale.SAMPLE:
         asked["sample"] = old["sample"]
+    if built.display.is_whole and task.look.is_bare:
+        asked["display"]["is_rough"] = True
     asked["part"] = digest or (old["part"] if old else "")
     if part_at and part_at != foam.facts(root).get("part_at"):  # the foam is in the world's coordinates
         transforms.move_root(root, Matrix.Identity(4))
@@ -154,7 +166,9 @@ def build(work: Work, stale: Stale, source: str | None = None) -> Steps:
         if (cube := parts.start_up_cube(context)) and cube != settings.sample.part and viewport.is_within(root, cube):
             parts.hide(context, cube)
             cube.hide_render = True
-    for note in built.summary["notes"]:
+    if task.look.may_be_whole and not built.display.is_whole and was_whole:
+        work.tell(TOO_LARGE, is_warning=True)
+    for note in map(str, foam.notes(root)):
         if stale == Stale.DESIGN or (task.sample and note not in known):
             work.tell(note, is_warning=True)
 
@@ -176,25 +190,24 @@ def update(work: Work, at_least: Stale = Stale.NOTHING) -> Steps:
         yield from build(work, stale)
 
 
-def refresh(work: Work) -> Steps:
-    """Update the current foam. If it seems up to date, a file that it was made from may have changed."""
-    yield from build(work, staleness.check(bpy.context, foam.current(bpy.context), read_part=True) or Stale.DESIGN)
+def refresh(work: Work, at_least: Stale = Stale.NOTHING) -> Steps:
+    """Update the current foam, or make a new one. If it seems up to date, a file of its may have changed."""
+    stale = max(staleness.check(bpy.context, foam.current(bpy.context), read_part=True), at_least)
+    yield from build(work, stale or Stale.DESIGN)
 
 
-def fill(work: Work, part: Object) -> Steps:
-    """Fill an object with the current foam, or a new one, and hide the object."""
-    sample, name = groups.of(bpy.context.scene).sample, part.name
-    before = sample.shape
-    with quietly():
-        sample.part, sample.shape = part, "part"
+@contextlib.contextmanager
+def visiting(root: Object) -> Iterator[None]:
+    """Meanwhile this is the current foam. The one before must be up to date, since its own settings return with it."""
+    before = foam.current(bpy.context)
     try:
-        yield from update(work, Stale.SAMPLE)
-    except (GeneratorExit, WangFoamError):
-        with quietly(), contextlib.suppress(AttributeError):
-            groups.of(bpy.context.scene).sample.shape = before
-        raise
-    context = bpy.context
-    transforms.move_root(foam.required(context), Matrix.Identity(4))
-    if hidden := groups.of(context.scene).sample.part:
-        parts.hide(context, hidden)
-    work.tell(f"Filled {name}, which is now hidden. Alt-H brings it back")
+        _visit(root)
+        yield
+    finally:
+        _visit(before)
+
+
+def _visit(root: Object | None) -> None:
+    roots.choose(bpy.context.scene, root)
+    if root:
+        groups.copy(groups.of(root), groups.of(bpy.context.scene))

@@ -8,7 +8,7 @@ import time
 
 import bpy
 
-from wangfoam import WangFoamError
+from wangfoam import WangFoamError, host
 
 from ..scene import foam, viewport
 from ..settings import changes, groups, recipes
@@ -29,17 +29,17 @@ _TURN = 0.02
 class _State:
     work: Work | None = None
     changed_at = 0.0
-    failure = ""
+    failure: host.Note | None = None
 
 
-def failure() -> str:
+def failure() -> host.Note | None:
     """Why the last update failed, if it did and nothing has changed since."""
     return _State.failure
 
 
-def set_failure(message: str) -> None:
+def set_failure(note: host.Note | None) -> None:
     """Have the panel show this until a setting changes."""
-    _State.failure = message
+    _State.failure = note
 
 
 def _stop() -> None:
@@ -94,7 +94,7 @@ def tick() -> float | None:
             _State.work.show_progress()
             return _TURN
     except WangFoamError as error:
-        _State.failure = str(error)
+        _State.failure = error.note
     _stop()
     return None
 
@@ -109,7 +109,7 @@ def _on_change() -> None:
                 groups.of(root).figure.viewport_limit = limit
     if _State.work:
         _State.work.job.close()
-    _State.changed_at, _State.failure = time.monotonic(), ""
+    _State.changed_at, _State.failure = time.monotonic(), None
     if not bpy.app.background and not bpy.app.timers.is_registered(tick):
         bpy.app.timers.register(tick, first_interval=_REST)
 

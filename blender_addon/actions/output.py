@@ -1,38 +1,33 @@
 """What is made of a finished foam: files, reports, and one welded mesh."""
 
+import math
 from pathlib import Path
-from typing import TypedDict
 
 import bpy
 from bpy.types import Context, Object
 
 from wangfoam import WangFoamError, host
 
-from ..scene import foam, meshes, roots, tiles, transforms
-from ..settings import fields, groups, preferences
+from ..scene import cutter, foam, materials, roots, tiles, transforms, whole
+from ..settings import fields, groups, preferences, recipes
 from . import building, staleness
 from .work import Steps, Work
 
 
-class _Choices(TypedDict):
-    scale: tuple[float, ...]
-    nozzle: float
-    material: str
-    keep_crumbs: bool
-    density: float | None
-
-
-def _choices(context: Context, root: Object) -> _Choices:
-    settings, scale = groups.of(context.scene), tuple(transforms.shown_scale(context.scene, root))
-    if not min(scale):
+def shown(context: Context, root: Object, first: Object | None = None) -> host.Shown:
+    """A foam at the size that it shows. Given the `first` foam of a file, it is also turned and placed as it shows."""
+    settings = groups.of(context.scene if root == foam.current(context) else root)
+    if not min(scale := tuple(transforms.shown_scale(context.scene, root))):
         raise WangFoamError("the foam is scaled flat; give it a size on every axis")
     material = settings.material if foam.facts(root)["coated"] else "all"
-    return _Choices(
-        scale=scale,
-        nozzle=preferences.nozzle(settings),
-        material=material,
-        keep_crumbs=settings.keep_crumbs,
-        density=fields.tidy(settings.density) or None,
+    matrix = transforms.shown_matrix(context.scene, root, first) if first else host.UPRIGHT
+    return host.Shown(foam.stored(root), scale, material, settings.keep_crumbs, matrix)
+
+
+def _measuring(context: Context, root: Object, statistics: bool = False) -> host.Measure:
+    settings = groups.of(context.scene)
+    return host.Measure(
+        shown(context, root), preferences.nozzle(settings), fields.tidy(settings.density) or None, statistics
     )
 
 
@@ -65,48 +60,73 @@ def measure(work: Work, statistics: bool = True) -> Steps:
     yield from _up_to_date(work)
     root = foam.required(bpy.context)
     key = _report_key(bpy.context, root)
-    report = yield from work.ask(host.Measure(foam.stored(root), **_choices(bpy.context, root), statistics=statistics))
+    report = yield from work.ask(_measuring(bpy.context, root, statistics))
     foam.note(foam.required(bpy.context), report=report, report_for=key)
 
 
 def left_out(root: Object) -> list[str]:
     """A warning, if the user has changed the foam in a way that only Blender knows of."""
-    edits = tiles.users_edits(root)
-    return [
-        f"the file lacks your {' and '.join(edits)}; for those, use Convert to Mesh and Blender's own export"
-    ] * bool(edits)
+    edits = tiles.users_edits(root) + ["cut"] * bool(cutter.of(root))
+    way = "Blender's own export" if whole.mesh(root) else "Convert to Mesh and Blender's own export"
+    return [f"the file lacks your {' and '.join(edits)}; for those, use {way}"] * bool(edits)
+
+
+def _to_export(context: Context) -> list[Object]:
+    """The selected foams if there are several, and else the current one."""
+    return chosen if len(chosen := foam.selected(context)) > 1 else [foam.required(context)]
+
+
+def _turned_warnings(foams: tuple[host.Shown, ...], path: Path) -> list[str]:
+    if not host.writer_for(path).is_solid:
+        is_turned = foams[0].matrix != host.UPRIGHT
+        return [f"a {path.suffix} file has the foam in its own axes, not turned or mirrored as it shows"] * is_turned
+    is_tilted = any(each.matrix[10] < 1 - 1e-6 for each in foams)
+    return ["islands, overhangs and drains are judged for the foam as it was built, not as you turned it"] * is_tilted
 
 
 def export(work: Work, path: Path, picture: host.Picture) -> Steps:
-    """Bring the foam up to date and write it. The last message names the worst of its warnings."""
-    host.check_export(path)
-    warnings = left_out(foam.required(bpy.context))
+    """Bring the foam up to date and write it, with any others that are selected. The worst warning comes last."""
+    is_solid, count = host.writer_for(path).is_solid, len(_to_export(bpy.context))
+    host.check_writable(path)
+    if count > 1 and not is_solid:
+        raise WangFoamError(f"a {path.suffix} file holds one foam, and {count} are selected; select one")
+    warnings = [warning for root in _to_export(bpy.context) for warning in left_out(root)]
     yield from _up_to_date(work)
-    root = foam.required(bpy.context)
-    key = _report_key(bpy.context, root)
-    report = yield from work.ask(
-        host.Export(foam.stored(root), **_choices(bpy.context, root), path=str(path), picture=picture)
-    )
-    if report:
-        foam.note(foam.required(bpy.context), report=report, report_for=key)
-        warnings = sorted(report["warnings"] + warnings, key=lambda text: "nozzle" not in text and text not in warnings)
+    context, chosen = bpy.context, _to_export(bpy.context)
+    foams = tuple(shown(context, root, chosen[0]) for root in chosen)
+    reports = [(root.session_uid, _measuring(context, root), _report_key(context, root)) for root in chosen]
+    yield from work.ask(host.Export(foams, str(path), picture, materials.surface_of(whole.first_material(chosen[0]))))
+    measured = list[host.PlainNote]()
+    for uid, task, key in reports if is_solid else ():
+        report = yield from work.ask(task)
+        measured += report["notes"]
+        for root in (root for root in bpy.data.objects if root.session_uid == uid and foam.is_local(root)):
+            foam.note(root, report=report, report_for=key)
+    measured.sort(key=lambda note: "nozzle" not in note["kind"])
+    warnings += dict.fromkeys(note["text"] for note in measured)
+    warnings += _turned_warnings(foams, path)
     for warning in warnings[1:]:
         work.tell(warning, is_warning=True)
-    work.tell(f"Exported {path.name}" + (f", but {warnings[0]}" if warnings else ""), is_warning=bool(warnings))
+    done = f"Exported {count} foams to {path.name}" if count > 1 else f"Exported {path.name}"
+    work.tell(done + (f", but {warnings[0]}" if warnings else ""), is_warning=bool(warnings))
 
 
 def convert(work: Work) -> Steps:
-    """Turn the foam into an ordinary object with one welded mesh."""
-    foam.require_local(foam.required(bpy.context))
-    if (stale := staleness.check(bpy.context, foam.required(bpy.context), read_part=True)) > staleness.Stale.DISPLAY:
-        yield from building.build(work, stale)
+    """Turn the foam into an ordinary object with one welded mesh, which keeps its cut and its attributes."""
+    root, settings = foam.required(bpy.context), groups.of(bpy.context.scene)
+    foam.require_local(root)
+    if (stale := staleness.check(bpy.context, root, read_part=True)) or not whole.mesh(root):
+        look = recipes.look_of(settings, cutter.cut_of(root))
+        if look.view != "sample" or look.particles or look.codes:
+            work.tell("the mesh is the foam itself, without this view's tiles, codes or particles", is_warning=True)
+        look = host.Look(
+            keep_crumbs=look.keep_crumbs,
+            quantity=look.quantity,
+            cut=look.cut,
+            most_whole=math.inf,
+            material=settings.material,
+        )
+        yield from building.build(work, max(stale, staleness.Stale.DISPLAY), look=look)
     root = foam.required(bpy.context)
-    choices = _choices(bpy.context, root)
-    choices["scale"] = (1.0, 1.0, 1.0)
-    solid = yield from work.ask(host.Weld(foam.stored(root), **choices))
-    yield from work.until_object_mode()
-    root = foam.required(bpy.context)
-    mesh = meshes.new_mesh("Foam", solid.vertices / foam.facts(root)["unit"], solid.faces, smooth=True)
-    meshes.mark_creases(mesh)
-    roots.become_mesh(bpy.context, root, mesh)
-    work.tell(f"The foam is now one mesh of {len(solid.faces):,} triangles")
+    roots.become_mesh(bpy.context, root)
+    work.tell(f"The foam is now an ordinary mesh of {len(foam.mesh_of(root).polygons):,} triangles")

@@ -13,6 +13,7 @@ from wangfoam import Recipe, WangFoamError, host
 from ..scene import cutter, foam, inputs, parts
 from ..scene.foam import Origin
 from ..settings import groups, recipes
+from ..settings.figure_group import MESH_LIMIT
 from ..settings.groups import Settings
 
 
@@ -31,8 +32,8 @@ def _plain(order: object) -> dict[str, object]:
 
 
 def _deciding(order: host.DesignOrder) -> Recipe:
-    """The recipe without what does not decide the design: the tile size, if a sample can take any."""
-    return order.recipe.changed({"tiles.size": 1}) if host.is_free_of_scale(order.recipe) else order.recipe
+    """The recipe without what does not decide the design: its look, and the tile size if a sample can take any."""
+    return order.recipe.changed({"look": None} | ({"tiles.size": 1} if host.is_free_of_scale(order.recipe) else {}))
 
 
 def origin_of(settings: Settings, root: Object | None) -> Origin:
@@ -43,6 +44,8 @@ def origin_of(settings: Settings, root: Object | None) -> Origin:
     if placement := inputs.target_placement(settings, root):
         sample["target"] = [float(f"{value:.5g}") + 0 for value in np.round(np.array(placement), 7).ravel()]
     display = _plain(recipes.look_of(settings, cutter.cut_of(root))) | {"one_object": settings.sample.one_object}
+    if display["one_object"] and (most := display.pop("most_whole", 0)) != 1e6 * MESH_LIMIT:  # older files lack it
+        display["most_whole"] = most
     try:
         order = recipes.design_order(settings)
     except WangFoamError:

@@ -3,7 +3,7 @@
 import bpy
 from bpy.types import Object
 
-from ..scene import cutter, foam, inputs, painting, roots
+from ..scene import cutter, foam, inputs, keys, painting, roots
 from ..settings import changes, groups
 from ..worker import jobs
 from . import output
@@ -82,7 +82,7 @@ def catch_up() -> None:
 
 @bpy.app.handlers.persistent
 def _after_update(*_: object) -> None:
-    if not bpy.app.is_job_running("RENDER"):  # type: ignore[func-returns-value]
+    if not keys.is_rendering():
         catch_up()
 
 

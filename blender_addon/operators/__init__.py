@@ -1,6 +1,6 @@
 """Each operator reads its settings, calls one action, and reports."""
 
-from . import adding, base, editing, figures, making, output, parts, upkeep
+from . import adding, base, editing, figures, former, making, output, parts, upkeep
 
 CLASSES = (
     base.WANGFOAM_OT_cancel,
@@ -11,4 +11,5 @@ CLASSES = (
     *figures.CLASSES,
     *editing.CLASSES,
     *upkeep.CLASSES,
+    *former.CLASSES,
 )

@@ -1,22 +1,21 @@
 """The operators of Blender's own menus. Each gives a new, finished foam."""
 
-import bpy
 from bpy import props
 from bpy.types import Context, Event, UILayout
 
-from wangfoam import WangFoamError
+from wangfoam import WangFoamError, host
 
 from ..actions import adding
 from ..actions.work import Steps, Work
 from ..scene import parts
 from ..settings import fields, presets
 from ..settings.declare import choice, declared, length, lengths, prop
-from ..settings.sample_groups import BOX, CYLINDER, DEFAULT_SIZE
+from ..settings.sample_groups import BOX, CYLINDER, DEFAULT_SIZE, tile_counts
 from ..settings.wording import size_text
 from ..worker import process
 from .base import Outcome, Stepped, SteppedOnFile, file_properties
 
-_FRESH = {"SKIP_SAVE"}
+_FRESH, _PRESETS = {"SKIP_SAVE"}, "preset"
 _WISH = {
     "preset": prop(props.EnumProperty, str, "Preset", "The foam to start from", items=presets.items),
     "cell_size": length("Cell Size", "The mean diameter of a cell; 0 leaves the preset's", 0.0, 0, options=_FRESH),
@@ -32,6 +31,11 @@ _WISH = {
         subtype="PERCENTAGE",
         options=_FRESH,
     ),
+    "material": choice(
+        "Material",
+        [(_PRESETS, "The Preset's", "The material that the preset names"), *map(fields.item, host.LOOKS)],
+        options=_FRESH,
+    ),
 }
 
 
@@ -42,6 +46,7 @@ class _Wishing(Stepped):
     preset: str
     cell_size: float
     porosity: float
+    material: str
     _offered_for = ""
 
     def wish(self) -> adding.Wish:
@@ -49,7 +54,8 @@ class _Wishing(Stepped):
             raise WangFoamError(f"the porosity is in percent; give {100 * self.porosity:.3g}, not {self.porosity:.3g}")
         given = fields.tidy(self.cell_size), fields.tidy(self.porosity)
         offered = presets.cell_size_and_porosity(self.preset) if self._offered_for else (0, 0)
-        return adding.Wish(self.preset, *(0 if abs(a - b) < 1e-4 else a for a, b in zip(given, offered, strict=True)))
+        cell_size, porosity = (0 if abs(a - b) < 1e-4 else a for a, b in zip(given, offered, strict=True))
+        return adding.Wish(self.preset, cell_size, porosity, "" if self.material == _PRESETS else self.material)
 
     def check(self, context: Context) -> bool:
         """Offer the numbers of each preset as it is chosen."""
@@ -77,6 +83,7 @@ class _Wishing(Stepped):
         self.draw_shape(layout, context)
         layout.prop(self, "cell_size")
         layout.prop(self, "porosity")
+        layout.prop(self, "material")
 
 
 @declared(_WISH)
@@ -84,19 +91,23 @@ class WANGFOAM_OT_add(_Wishing):
     """Add a foam of any size at the 3D cursor"""
 
     bl_idname, bl_label = "wangfoam.add", "Add Foam"
-    shape = choice("Shape", [("box", *BOX[1:]), CYLINDER])
+    shape = choice(
+        "Shape", [("box", *BOX[1:]), CYLINDER, ("tiles", "Tiles", "A block of whole tiles, each a linked duplicate")]
+    )
     size = lengths("Size", "The foam's edges. For a cylinder, X is the diameter and Z the height", DEFAULT_SIZE)
+    tiles = tile_counts()
 
     def draw_shape(self, layout: UILayout, context: Context) -> None:
         layout.row().prop(self, "shape", expand=True)
-        if self.shape == "box":
-            layout.prop(self, "size")
+        if self.shape != "cylinder":
+            layout.prop(self, "size" if self.shape == "box" else "tiles")
         else:
             layout.prop(self, "size", index=0, text="Diameter (mm)")
             layout.prop(self, "size", index=2, text="Height")
 
     def steps(self, work: Work) -> Steps:
-        yield from adding.add(work, self.wish(), "size" if self.shape == "box" else self.shape, tuple(self.size))
+        shape = {"box": "size", "tiles": "box"}.get(self.shape, self.shape)  # as the settings call them
+        yield from adding.add(work, self.wish(), shape, tuple(self.size), tuple(self.tiles))
 
 
 @declared(_WISH)
@@ -119,10 +130,7 @@ class WANGFOAM_OT_add_fill(_Wishing):
         layout.prop(self, "skin")
 
     def steps(self, work: Work) -> Steps:
-        wish = self.wish()
-        if self.longest and (part := parts.selected(bpy.context)):
-            parts.scale_to(bpy.context, part, self.longest)
-        yield from adding.fill(work, wish, self.skin)
+        yield from adding.fill(work, self.wish(), self.skin, self.longest)
 
 
 @declared(file_properties(".toml", ".npz", is_written=False))

@@ -6,7 +6,7 @@ from typing import Literal
 import bpy
 from bpy.types import Context, Event, Operator, Timer
 
-from wangfoam import WangFoamError, host
+from wangfoam import WangFoamError
 
 from ..actions import live, watching
 from ..actions.work import Steps, Work, redraw
@@ -98,7 +98,7 @@ class Stepped(Operator):
         if jobs.is_busy():
             cls.poll_message_set("Wait for the running step, or cancel it")
         elif cls.needs_foam and not has_foam(context):
-            cls.poll_message_set("Generate a foam first")
+            cls.poll_message_set("Add a foam first")
         elif context.mode != "OBJECT":
             cls.poll_message_set("Switch to Object Mode first")
         else:
@@ -114,7 +114,7 @@ class Stepped(Operator):
 
     def execute(self, context: Context) -> Outcome:
         watching.catch_up()
-        live.set_failure("")
+        live.set_failure(None)
         self._work = Work(self.steps)
         if (outcome := self._advance(context)) != {"PASS_THROUGH"}:
             return outcome
@@ -140,10 +140,8 @@ class Stepped(Operator):
                 self._work.show_progress()
                 return {"PASS_THROUGH"}
         except WangFoamError as error:
-            if host.resolution_asked_for(str(error)) or host.sizes_asked_for(
-                str(error)
-            ):  # the panel has a button for it
-                live.set_failure(str(error))
+            if error.note.remedy("resolution") or error.note.remedy("unit"):  # the panel has a button for it
+                live.set_failure(error.note)
             self.report({"ERROR"}, sentence(error))
             return {"CANCELLED"}
         finally:

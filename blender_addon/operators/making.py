@@ -5,7 +5,7 @@ from bpy.types import Context
 
 from wangfoam import WangFoamError
 
-from ..actions import building, output
+from ..actions import adding, building, output
 from ..actions.staleness import Stale
 from ..actions.work import Steps, Work
 from ..scene import foam, parts, roots, viewport
@@ -15,31 +15,13 @@ from ..settings.declare import declared
 from .base import Quick, Stepped, SteppedOnFile, file_properties
 
 
-class WANGFOAM_OT_generate(Stepped):
-    """Make the tiles from these settings, and a sample of them. What has not changed is not done again"""
-
-    bl_idname, bl_label, needs_foam = "wangfoam.generate", "Generate", False
-
-    def steps(self, work: Work) -> Steps:
-        yield from building.build(work, Stale.DESIGN)
-
-
 class WANGFOAM_OT_update(Stepped):
-    """Make this foam what the settings say, and follow any change to its part or its files"""
+    """Make this foam, or a new one, what the settings say, and follow any change to its part or its files"""
 
-    bl_idname, bl_label = "wangfoam.update", "Update"
+    bl_idname, bl_label, needs_foam = "wangfoam.update", "Update", False
 
     def steps(self, work: Work) -> Steps:
         yield from building.refresh(work)
-
-
-class WANGFOAM_OT_assemble(Stepped):
-    """Build the sample from the tiles that are already generated"""
-
-    bl_idname, bl_label = "wangfoam.assemble", "Assemble"
-
-    def steps(self, work: Work) -> Steps:
-        yield from building.build(work, Stale.SAMPLE)
 
 
 class WANGFOAM_OT_reshuffle(Stepped):
@@ -54,14 +36,14 @@ class WANGFOAM_OT_reshuffle(Stepped):
 
 
 class WANGFOAM_OT_fill(Stepped):
-    """Fill the selected object with foam, generating the tiles first if the settings ask for others"""
+    """Fill the selected object with the foam of these settings"""
 
     bl_idname, bl_label, needs_foam = "wangfoam.fill", "Fill Selected", False
 
     def steps(self, work: Work) -> Steps:
         if (part := parts.selected(bpy.context) or groups.of(bpy.context.scene).sample.part) is None:
             raise WangFoamError("select the object to fill")
-        yield from building.fill(work, part)
+        yield from adding.fill_current(work, part)
 
 
 @declared(file_properties(".npz", is_written=False))
@@ -75,7 +57,7 @@ class WANGFOAM_OT_import_design(SteppedOnFile):
 
 
 class WANGFOAM_OT_convert(Stepped):
-    """Turn this foam into an ordinary object with one welded mesh, for modifiers and sculpting"""
+    """Turn this foam into an ordinary object with one welded mesh, with its cut and its attributes"""
 
     bl_idname, bl_label = "wangfoam.convert", "Convert to Mesh"
 
@@ -114,9 +96,7 @@ class WANGFOAM_OT_remove(Quick):
 
 
 CLASSES = (
-    WANGFOAM_OT_generate,
     WANGFOAM_OT_update,
-    WANGFOAM_OT_assemble,
     WANGFOAM_OT_reshuffle,
     WANGFOAM_OT_fill,
     WANGFOAM_OT_import_design,

@@ -20,7 +20,7 @@ _ENDINGS = [writer.ending for writer in host.WRITERS]
 
 @declared(file_properties(*_ENDINGS, is_written=True))
 class WANGFOAM_OT_export(SteppedOnFile):
-    """Write the whole sample as the settings say, at the size that it shows. Meshes are one watertight solid, in mm"""
+    """Write the selected foams whole, at the size and the angle that they show. Meshes are watertight, in mm"""
 
     bl_idname, bl_label = "wangfoam.export", "Export"
     format = choice(

@@ -1,8 +1,8 @@
 """What a foam is in a .blend file.
 
-A foam is one object, its root, which holds the design and the sample as bytes. The root either instances the
-tiles' meshes itself, or is the parent of one object for each tile. All of it is in plain custom properties, so the
-file keeps it without the add-on. Their leading underscore hides them from Blender's own panel.
+A foam is one object, its root, which holds the design and the sample as bytes. The root has the whole foam as
+its mesh, or instances the tiles' meshes, or is the parent of one object for each tile. All of it is in plain custom
+properties, so the file keeps it without the add-on. Their leading underscore hides them from Blender's own panel.
 """
 
 import json
@@ -10,7 +10,8 @@ import re
 from typing import TypedDict, Unpack, cast
 
 import bpy
-from bpy.types import ID, Context, Mesh, Object, Scene
+import numpy as np
+from bpy.types import ID, Context, FloatVectorAttribute, Mesh, Object, Scene
 
 from wangfoam import Report, WangFoamError, host
 
@@ -24,6 +25,8 @@ OWNER = f"{TAG}_owner"
 """On a tile's object: its foam's root. This keeps a deleted root alive until its tiles have gone too."""
 ROLE = f"{TAG}_role"
 """On a mesh: the role of the piece that it shows, such as body or cap."""
+WHOLE = f"{TAG}_whole"
+"""On a mesh that is a whole foam, and so is its root's own."""
 NOTHING = "Foam Nothing"
 """The name of the empty mesh of objects that wait for their place to show again."""
 
@@ -95,6 +98,12 @@ def root_of(member: Object | None) -> Object | None:
     return member if is_root(member) else None
 
 
+def selected(context: Context) -> list[Object]:
+    """The foams of which something is selected, the current one first."""
+    roots = {root_of(member) for member in context.view_layer.objects.selected} - {None}
+    return sorted(roots, key=lambda root: (root != current(context), root.name))
+
+
 def is_local(root: Object) -> bool:
     return not (root.library or root.override_library)
 
@@ -124,6 +133,11 @@ def facts(root: Object | None) -> Facts:
     return cast(Facts, json.loads(root.get(f"{TAG}_facts", "{}")) if root else {})
 
 
+def notes(root: Object | None) -> list[host.Note]:
+    """What building the foam had to tell."""
+    return [host.as_note(plain) for plain in facts(root).get("notes", ())]
+
+
 def note(root: Object, **changes: Unpack[Facts]) -> None:
     """Change some of a foam's facts."""
     root[f"{TAG}_facts"] = json.dumps({**facts(root), **changes})
@@ -144,6 +158,12 @@ def millimetres_per_unit(scene: Scene) -> float:
 def mesh_of(holder: Object) -> Mesh:
     """The data of an object that is known to be a mesh."""
     return cast(Mesh, holder.data)
+
+
+def vertices_of(mesh: Mesh) -> np.ndarray:
+    vertices = np.empty((len(mesh.vertices), 3), np.float32)
+    cast(FloatVectorAttribute, mesh.attributes["position"]).data.foreach_get("vector", vertices.ravel())
+    return vertices
 
 
 def _without_number(name: str) -> str:

@@ -1,107 +1,61 @@
-"""The add-on's materials. One that exists is never made again, so the user's edits to it last."""
+"""The add-on's materials. One that exists is never made again, nor is its node group, so the user's edits last."""
 
 from typing import cast
 
 import bpy
-from bpy.types import Material, Node, NodeSocket, NodeSocketColor, NodeSocketFloat, NodeTree
-from mathutils import Color
+from bpy.types import Material, NodeSocketColor, NodeSocketFloat, NodeTree
 
 from wangfoam import host
 
-from ..settings.figure_group import FigureSettings
+from ..settings.figure_group import FORMER_LOOKS, FigureSettings
 from .foam import TAG, has
-from .meshes import COLOUR
+from .looks import SHADERS
+from .shading import Shader, coordinates_group, linear, own_group
 from .trees import add_node
 
-# Safe for colour-blind readers: Okabe and Ito's colours, then Paul Tol's muted ones.
-PALETTE = (
-    "E69F00",
-    "0072B2",
-    "009E73",
-    "CC79A7",
-    "56B4E9",
-    "D55E00",
-    "F0E442",
-    "332288",
-    "88CCEE",
-    "882255",
-    "DDCC77",
-    "117733",
-    "CC6677",
-    "44AA99",
-    "999933",
-    "AA4499",
-)
-_LOOKS = {  # colour, metallic, roughness
-    "clay": ("CDB9A3", 0.0, 0.8),
-    "metal": ("C3C7CE", 1.0, 0.5),
-    "polymer": ("E6B84A", 0.0, 0.38),
-    "ceramic": ("E8E5DE", 0.0, 0.15),
-    "micrograph": ("A0A0A0", 0.0, 1.0),
-    "translucent": ("F6EBD2", 0.0, 0.3),
-    "quantity": ("808080", 0.0, 0.8),
-    "cut": ("0072B2", 0.0, 0.6),
-    "core": ("555B63", 0.0, 0.7),
-    "particle": ("D55E00", 0.0, 0.45),
-    "label": ("111111", 0.0, 1.0),
-    "ground": ("E4E4E4", 0.0, 0.9),
+_OTHERS = {  # colour, roughness
+    "micrograph": ("A0A0A0", 1.0),
+    "translucent": ("FAF0D8", 0.3),
+    "quantity": ("FFFFFF", 0.8),
+    "cut": ("0072B2", 0.6),
+    "core": ("555B63", 0.7),
+    "particle": ("D55E00", 0.45),
+    "label": ("111111", 1.0),
+    "ground": ("E4E4E4", 0.9),
+    "slate": ("3A3C40", 0.6),
 }
 _CODE_OPACITY = 0.5
 
 
-def _micrograph(tree: NodeTree, plain: Node) -> NodeSocket:
-    """Electrons escape best where the surface is steep, and are lost in hollows. No lamp takes part."""
-
-    def math(column: int, operation: str, *values: object) -> NodeSocket:
-        return add_node(tree, "ShaderNodeMath", column, dict(enumerate(values)), operation=operation).outputs[0]
-
-    tree.nodes.remove(plain)
-    edge = add_node(tree, "ShaderNodeVectorTransform", 0, {0: (0.6, 0, 0)}, convert_from="OBJECT", convert_to="WORLD")
-    reach = add_node(tree, "ShaderNodeVectorMath", 1, {0: edge.outputs[0]}, operation="LENGTH").outputs["Value"]
-    openness = add_node(tree, "ShaderNodeAmbientOcclusion", 2, {"Distance": reach}, samples=4).outputs["AO"]
-    steepness = add_node(tree, "ShaderNodeLayerWeight", 1, {}).outputs["Facing"]
-    rim = math(3, "MULTIPLY_ADD", math(2, "POWER", steepness, 2.0), 1.9, 0.3)
-    brightness = math(4, "MULTIPLY", rim, math(3, "POWER", openness, 2.2))
-    return add_node(tree, "ShaderNodeEmission", 5, {"Strength": brightness}).outputs[0]
+def _group(look: str, surface: host.Surface) -> NodeTree:
+    if tree := own_group(look):
+        return tree
+    coordinates_group()  # for the user's own shaders too
+    shader = Shader(look)
+    colour, roughness = shader.setting("Colour", (*surface.colour, 1.0)), shader.setting("Roughness", surface.roughness)
+    return shader.finish(Surface=SHADERS[look](shader, colour, roughness))
 
 
-def _translucent(tree: NodeTree, plain: Node) -> NodeSocket:
-    """Each surface lets most light through, diffusely. Subsurface scattering would show the seams between tiles."""
-    through = add_node(tree, "ShaderNodeBsdfTranslucent", 2, {"Color": (1.0, 0.93, 0.76, 1.0)}).outputs[0]
-    return add_node(tree, "ShaderNodeMixShader", 3, {0: 0.6, 1: plain.outputs[0], 2: through}).outputs[0]
-
-
-def _quantity(tree: NodeTree, plain: Node) -> NodeSocket:
-    """A part of the colour glows, so that it can be held against the legend in the shade too."""
-    colour = add_node(tree, "ShaderNodeAttribute", -2, {}, attribute_name=COLOUR).outputs["Color"]
-    tree.links.new(colour, plain.inputs["Base Color"])
-    glow = add_node(tree, "ShaderNodeEmission", 2, {"Color": colour, "Strength": 0.8}).outputs[0]
-    return add_node(tree, "ShaderNodeMixShader", 3, {0: 0.35, 1: plain.outputs[0], 2: glow}).outputs[0]
-
-
-_SHADERS = {"micrograph": _micrograph, "translucent": _translucent, "quantity": _quantity}
-
-
-def _make(key: str, colour: str, metallic: float, roughness: float, alpha: float = 1.0) -> Material:
-    material = bpy.data.materials.new(f"Foam {key.title()}")
+def _make(key: str, surface: host.Surface, alpha: float = 1.0) -> Material:
+    material, look = bpy.data.materials.new(f"Foam {key.title()}"), FORMER_LOOKS.get(key, key)
     material[TAG] = key
-    linear = Color([byte / 255 for byte in bytes.fromhex(colour)]).from_srgb_to_scene_linear()[:]
-    material.diffuse_color, material.metallic, material.roughness = (*linear, alpha), metallic, roughness
+    material.diffuse_color, material.metallic, material.roughness = (*surface.colour, alpha), *surface[1:]
     if material.node_tree is None:
         material.use_nodes = True
-    inputs = next(node for node in material.node_tree.nodes if node.type == "BSDF_PRINCIPLED").inputs
-    cast(NodeSocketColor, inputs["Base Color"]).default_value = (*linear, 1)
-    for name, value in (("Metallic", metallic), ("Roughness", roughness), ("Alpha", alpha)):
-        cast(NodeSocketFloat, inputs[name]).default_value = value
+    tree = material.node_tree
+    plain, output = (next(n for n in tree.nodes if n.type == kind) for kind in ("BSDF_PRINCIPLED", "OUTPUT_MATERIAL"))
+    if look in SHADERS:
+        tree.nodes.remove(plain)
+        group = add_node(tree, "ShaderNodeGroup", {}, node_tree=_group(look, surface))
+        tree.links.new(group.outputs[0], output.inputs["Surface"])
+        if hasattr(material, "cycles"):
+            material.cycles.emission_sampling = "NONE"  # or every triangle that glows would count as a lamp
+        return material
+    cast(NodeSocketColor, plain.inputs["Base Color"]).default_value = (*surface.colour, 1)
+    for name, value in (("Roughness", surface.roughness), ("Alpha", alpha)):
+        cast(NodeSocketFloat, plain.inputs[name]).default_value = value
     if alpha < 1:
         material.surface_render_method = "BLENDED"
-    if key in _SHADERS:
-        if hasattr(material, "cycles"):
-            material.cycles.emission_sampling = "NONE"  # or every triangle would count as a lamp
-        tree = material.node_tree
-        output = next(node for node in tree.nodes if node.type == "OUTPUT_MATERIAL")
-        output.location.x = 1400
-        tree.links.new(_SHADERS[key](tree, inputs[0].node), output.inputs["Surface"])
     return material
 
 
@@ -110,10 +64,11 @@ def named(key: str) -> Material:
     for material in bpy.data.materials:
         if material.get(TAG) == key and not material.library:
             return material
+    if surface := host.SURFACES.get(FORMER_LOOKS.get(key, key)):
+        return _make(key, surface)
     kind, _, number = key.partition(" ")
-    if not number:
-        return _make(key, *_LOOKS[key])
-    return _make(key, PALETTE[int(number)], 0.0, 0.6, _CODE_OPACITY if kind == "code" else 1.0)
+    colour, roughness = (host.PALETTE[int(number)], 0.6) if number else _OTHERS[key]
+    return _make(key, host.Surface(linear(colour)[:3], 0.0, roughness), _CODE_OPACITY if kind == "code" else 1.0)
 
 
 def key_for(role: str, number: int, figure: FigureSettings, is_coloured: bool, is_cut: bool) -> str:
@@ -123,7 +78,7 @@ def key_for(role: str, number: int, figure: FigureSettings, is_coloured: bool, i
     if is_coloured:
         return "quantity"
     if role == "code" or (role == "body" and figure.tiles):
-        return f"{'code' if role == 'code' else 'tile'} {number % len(PALETTE)}"
+        return f"{'code' if role == 'code' else 'tile'} {number % len(host.PALETTE)}"
     return figure.look if role in ("body", "cap") else role
 
 
@@ -132,5 +87,20 @@ def is_users(material: Material | None) -> bool:
     return material is not None and (not has(material, TAG) or material != named(material[TAG]))
 
 
+def surface_of(material: Material | None) -> host.Surface:
+    """A material's plain colour, metal and roughness: what its shader node is set to, or else its viewport's."""
+    if material is None:
+        return host.SURFACES["clay"]
+    nodes = material.node_tree.nodes if material.node_tree else ()
+    sockets = (socket for node in nodes if node.type in ("BSDF_PRINCIPLED", "GROUP") for socket in node.inputs)
+    given = {socket.name: getattr(socket, "default_value", None) for socket in sockets if not socket.is_linked}
+    colour = given.get("Base Color") or given.get("Colour") or material.diffuse_color
+    return host.Surface(
+        colour[:3], given.get("Metallic", material.metallic), given.get("Roughness", material.roughness)
+    )
+
+
 def remove_unused() -> None:
     bpy.data.batch_remove([m for m in bpy.data.materials if has(m, TAG) and m.users == 0 and not is_users(m)])
+    while groups := [tree for tree in bpy.data.node_groups if has(tree, TAG) and tree.users == 0]:
+        bpy.data.batch_remove(groups)

@@ -7,7 +7,7 @@ from bpy.types import Material, Mesh, Object
 from ..settings.figure_group import FigureSettings
 from . import cutter, library, materials
 from .foam import ROLE, TAG, has, mesh_of, own_objects
-from .meshes import COLOUR, NUMBER
+from .meshes import COLOUR, NUMBER, set_materials
 
 COVERED = f"{TAG}_covered"
 """On a mesh, the user's material that a figure's colour covers for now; on an object, the role that is covered."""
@@ -64,18 +64,7 @@ def paint(root: Object, figure: FigureSettings, kept: Kept, fresh: set[Mesh], cl
             and (theirs.covered or key == "quantity" or clicked == ("tiles" if role == "body" else "cuts"))
         ):
             mesh[COVERED], theirs = next(filter(materials.is_users, theirs.materials)), None
-        _set_materials(mesh, theirs.materials if theirs else (materials.named(key),))
-
-
-def _set_materials(mesh: Mesh, wanted: tuple[Material, ...]) -> None:
-    """Change the slots in place: clearing them would also drop the materials that objects have in them."""
-    while len(mesh.materials) > len(wanted):
-        mesh.materials.pop()
-    for index, material in enumerate(wanted):
-        if index == len(mesh.materials):
-            mesh.materials.append(material)
-        elif mesh.materials[index] != material:
-            mesh.materials[index] = material
+        set_materials(mesh, theirs.materials if theirs else (materials.named(key),))
 
 
 def paint_objects(root: Object, figure: FigureSettings, clicked: str) -> None:
@@ -96,9 +85,13 @@ def paint_objects(root: Object, figure: FigureSettings, clicked: str) -> None:
 
 
 def paints_in_place(root: Object) -> bool:
-    """Whether the foam shows its own library's meshes, as a copied one does not."""
+    """Whether the foam shows its own library's meshes, as a copy does not, and those have what materials read."""
     own = set(library.meshes(root).values())
-    return library.is_private(root) and all(child.data in own for child in own_objects(root) if has(child.data, ROLE))
+    return (
+        all("foam_position" in mesh.attributes for mesh in own)
+        and library.is_private(root)
+        and all(child.data in own for child in own_objects(root) if has(child.data, ROLE))
+    )
 
 
 def bodies_material(root: Object) -> Material | None:
@@ -110,7 +103,7 @@ def bodies_material(root: Object) -> Material | None:
 def show_on_root(root: Object) -> None:
     """Put the tiles' material into the slot of a root that instances them, for Blender's Material tab to show."""
     if root.type == "MESH" and (material := bodies_material(root)):
-        _set_materials(mesh_of(root), (material,))
+        set_materials(mesh_of(root), (material,))
         root.data[_SHOWN] = material
 
 
@@ -127,5 +120,5 @@ def spread_from_root(root: Object, material: Material) -> None:
     for mesh in library.meshes(root).values():
         if mesh[ROLE] in ("body", "cap"):
             mesh.pop(COVERED, None)
-            _set_materials(mesh, (material,))
+            set_materials(mesh, (material,))
     show_on_root(root)

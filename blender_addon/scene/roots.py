@@ -6,7 +6,7 @@ from bpy.types import Context, Material, Mesh, Object, Scene
 
 from ..settings import fields, groups
 from ..settings.changes import quietly
-from . import cutter, foam, library, materials, nodes, painting, tiles, transforms
+from . import cutter, foam, library, materials, nodes, painting, tiles, transforms, whole
 from .foam import OWNER, TAG, has
 from .meshes import new_mesh
 
@@ -120,27 +120,18 @@ def paint_alone(root: Object, material: Material) -> None:
 
 def is_half_converted(root: Object) -> bool:
     """Whether Blender's Convert to Mesh has been used on a foam. It drops instances, and leaves an empty mesh."""
-    is_empty = root.type == "MESH" and not nodes.modifier_of(root) and not foam.mesh_of(root).vertices
+    is_empty = (
+        root.type == "MESH" and not nodes.modifier_of(root) and not (whole.mesh(root) or foam.mesh_of(root).polygons)
+    )
     return is_empty and "origin" in (facts := foam.facts(root)) and bool(facts["origin"]["display"]["one_object"])
 
 
-def become_mesh(context: Context, root: Object, mesh: Mesh) -> Object:
-    """Turn a foam into an ordinary object with this mesh, which is in the root's own coordinates."""
-    transforms.take_over_applied(root)
-    mesh.materials.append(painting.bodies_material(root))
+def become_mesh(context: Context, root: Object) -> None:
+    """Turn a foam that is one mesh into an ordinary object."""
     cutter.remove(root)
     tiles.clear(root)
-    root = root if root.type == "MESH" else as_mesh_object(context, root)
-    collection, data, old = library.detach(root), tiles.data_of([root]), foam.mesh_of(root)
-    if modifier := nodes.modifier_of(root):
-        root.modifiers.remove(modifier)
-    root.data = mesh
-    old[TAG] = "replaced"
-    tiles.remove_unused(data)
-    library.discard(collection)
     foam.unmark(root)
-    foam.unmark(mesh)
-    mesh.name = root.name
+    if root.data.users == 1:  # a linked duplicate may still be a foam
+        foam.unmark(root.data)
+    root.data.name = root.name
     choose(context.scene, None)
-    materials.remove_unused()
-    return root

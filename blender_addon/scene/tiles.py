@@ -15,9 +15,10 @@ from mathutils import Matrix
 
 from wangfoam import host
 
-from . import library, materials, nodes, painting, transforms
+from . import library, materials, nodes, painting, transforms, whole
 from .foam import NOTHING, OWNER, ROLE, TAG, facts, has, mesh_of, note, own_objects
-from .meshes import is_reshaped, new_mesh
+from .meshes import new_mesh
+from .shading import ORIGIN
 
 MOST_OBJECTS = 3000
 """Linked objects take longer than in proportion to their number; past this many, instances take over."""
@@ -97,7 +98,7 @@ def _changed(children: set[Object], homes: Sequence[Collection]) -> set[Object]:
         or _has_users_modifiers(child)
         or any((child.constraints, child.animation_data, child.hide_viewport, child.hide_render, child.hide_get()))
         or any(slot.link == "OBJECT" for slot in child.material_slots)
-        or any(not key.startswith(TAG) and not hasattr(value, "to_dict") for key, value in child.items())
+        or any(not key.startswith((TAG, ORIGIN)) and not hasattr(value, "to_dict") for key, value in child.items())
         or has(child, painting.COVERED)
     }
 
@@ -182,6 +183,8 @@ def show(root: Object, display: host.Display, unit: float, former: Collection | 
             for home in homes:
                 home.objects.link(child)
         child[_PLACE], child[_LOCATION], child[OWNER] = place, location, root
+        if place != _INSTANCES:
+            child[ORIGIN] = [along * unit for along in location]
         child.data, child.matrix_parent_inverse = data, _IDENTITY
         child.matrix_basis = Matrix.LocRotScale(location, turn, scale)
         if place == _INSTANCES:
@@ -200,7 +203,9 @@ def users_edits(root: Object) -> list[str]:
     is_moved = any(abs(np.subtract(child.location[:], child[_LOCATION])).max() > span / 1000 for child in placed)
     edits = {
         "modifiers": any(map(_has_users_modifiers, (root, *ours))),
-        "edits to tiles": any(map(is_reshaped, shown)) or any(has(c, TAG) and has(c.data, ROLE) for c in taken),
+        "edits to the mesh": whole.is_edited(root),
+        "edits to tiles": any(map(transforms.is_reshaped, shown))
+        or any(has(c, TAG) and has(c.data, ROLE) for c in taken),
         "moved or deleted tiles": len(placed) < facts(root).get("objects", 0)
         or (is_moved and not transforms.has_applied_scale(root)),
     }

@@ -2,12 +2,18 @@
 
 from bpy.types import Node, NodeSocket, NodeTree
 
+Inputs = dict[str | int, object]
+"""For some of a node's sockets: a value, or a socket to link from."""
 
-def add_node(tree: NodeTree, kind: str, column: int, inputs: dict[str | int, object], **options: object) -> Node:
-    """A new node in this column of the editor. Each of its `inputs` is a value, or a socket to link from."""
-    row = sum(node.location.x == 220 * column for node in tree.nodes)
-    node = tree.nodes.new(kind)
-    node.location = (220 * column, -200 * row)
+_COLUMN, _ROW = 220, 240
+
+
+def add_node(tree: NodeTree, kind: str, inputs: Inputs, **options: object) -> Node:
+    """A new node, which the editor shows to the right of those that it reads."""
+    sources = [source.node.location.x for source in inputs.values() if isinstance(source, NodeSocket)]
+    x = max(sources, default=-_COLUMN) + _COLUMN
+    row, node = sum(other.location.x == x for other in tree.nodes), tree.nodes.new(kind)
+    node.location = (x, -_ROW * row)
     for name, option in options.items():
         setattr(node, name, option)
     for key, source in inputs.items():

@@ -4,21 +4,25 @@ from collections import Counter
 
 import bpy
 import numpy as np
-from bpy.types import Context, Object, SpaceView3D
+from bpy.types import Area, Context, Object, SpaceView3D
 from mathutils import Vector
 
 from wangfoam import host
 
-from . import library, transforms
-from .foam import ROLE, facts, note, own_objects
+from . import library, transforms, whole
+from .foam import ROLE, facts, mesh_of, note, own_objects
 
+_HALF_SENSOR = 36.0  # mm, that of every viewport along its longer side
 _GIVEN_UP = ("particle", "body", "core", "cap")
 """Roles in the order in which they become boxes. Caps alone still look like the foam from afar."""
 
 
 def count(root: Object, display: host.Display) -> None:
     """Note how many triangles of each role show."""
-    meshes, triangles = library.meshes(root), Counter[str]()
+    meshes, triangles = (
+        dict.fromkeys(display.pieces, mesh_of(root)) if display.is_whole else library.meshes(root),
+        Counter[str](),
+    )
     for name, positions in display.positions.items():
         triangles[display.pieces[name].role] += len(meshes[display.twins.get(name, name)].polygons) * len(positions)
     note(root, drawn=triangles)
@@ -35,6 +39,7 @@ def limit(root: Object, millions: float) -> None:
         for member in (*own_objects(root), *library.holders(root)):
             if (role := member.data.get(ROLE)) in changed:
                 member.display_type = "BOUNDS" if role in boxed else "TEXTURED"
+        root.display_type = "BOUNDS" if boxed and whole.mesh(root) else "TEXTURED"
     note(root, boxed=boxed)
 
 
@@ -48,13 +53,38 @@ def select(context: Context, root: Object) -> None:
         context.view_layer.objects.active = root
 
 
+def _clear_part(area: Area) -> tuple[np.ndarray, np.ndarray]:
+    """The corners of the part of a viewport that no toolbar, sidebar or header covers, from -1 to 1 on each axis."""
+    window = next(region for region in area.regions if region.type == "WINDOW")
+    start, size = np.array([window.x, window.y]), np.array([window.width, window.height])
+    low, high = start.copy(), start + size
+    for region in area.regions:
+        if region.type in ("TOOLS", "UI", "HEADER", "TOOL_HEADER") and min(region.width, region.height) > 1:
+            axis, is_low = int(region.alignment in ("TOP", "BOTTOM")), region.alignment in ("LEFT", "BOTTOM")
+            at, length = ((region.x, region.width), (region.y, region.height))[axis]
+            low[axis], high[axis] = (
+                (max(low[axis], at + length), high[axis]) if is_low else (low[axis], min(high[axis], at))
+            )
+    if (high - low < size / 5).any():
+        return -np.ones(2), np.ones(2)
+    return 2 * (low - start) / size - 1, 2 * (high - start) / size - 1
+
+
 def look_at(context: Context, root: Object) -> None:
-    """Turn the viewports to a foam: at its true size it is a speck in a scene of metres."""
+    """Fill the clear part of each viewport with a foam: at its true size it is a speck in a scene of metres."""
     corners = transforms.corners(root)
     span = float(np.linalg.norm(np.ptp(corners, axis=0)))
     for area in context.screen.areas if context.screen and not bpy.app.background else ():
         if isinstance(space := area.spaces.active, SpaceView3D):
-            space.region_3d.view_location, space.region_3d.view_distance = corners.mean(axis=0), 2 * span
+            view, window = space.region_3d, next(region for region in area.regions if region.type == "WINDOW")
+            if view.view_perspective == "CAMERA":
+                view.view_perspective = "PERSP"
+            slopes = (
+                _HALF_SENSOR / space.lens * np.array([window.width, window.height]) / max(window.width, window.height)
+            )
+            rotation, clear = np.array(view.view_rotation.to_matrix()), np.array(_clear_part(area)) * slopes
+            pivot, view.view_distance = host.frame_aside(corners, rotation, clear, view.view_perspective == "PERSP")
+            view.view_location = pivot.tolist()
             space.clip_start, space.clip_end = min(space.clip_start, span / 20), max(space.clip_end, 20 * span)
 
 

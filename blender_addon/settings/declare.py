@@ -31,7 +31,7 @@ def declared(*generated: Mapping[str, object]) -> Callable[[Class], Class]:
 
 
 def prop(kind: Callable[..., Any], value: type[Value], label: str = "", help: str = "", **options: object) -> Value:
-    """A property of any `kind`, such as `props.IntProperty`, whose values are of this type. It cannot be animated."""
+    """A property of any `kind`, such as `props.IntProperty`, with values of this type. By default it takes no keys."""
     return cast(Value, kind(name=label, description=help, **{"options": set(), **options}))
 
 

@@ -37,10 +37,10 @@ def path(label: str, help: str) -> str:
     return declare.text(label, help, subtype="FILE_PATH", options=_PATH_OPTIONS, update=announce)
 
 
-def _property(spec: host.Setting, default: object, update: object = announce) -> object:
+def _property(spec: host.Setting, default: object, update: object = announce, is_keyed: bool = False) -> object:
     label, help = spec.label, spec.help + ". As a share of the tile's edge" * spec.is_length
     numeric = {"min": spec.low, "max": spec.high, "precision": 3, "step": 1 if spec.high <= 2 else 10}
-    options: dict[str, object] = {"update": update}
+    options: dict[str, object] = {"update": update, "options": {"ANIMATABLE"} if is_keyed else set()}
     match spec.kind:
         case "int":
             options |= {"default": default, "min": int(spec.low), "max": min(int(spec.high), _INT_MAX)}
@@ -72,16 +72,17 @@ def properties(
     start: Mapping[str, object] = {},
     offered: Mapping[str, object] = {},
     updates: Mapping[str, object] = {},
+    keyed: tuple[str, ...] = (),
 ) -> Table:
     """A property for each setting of a core class. They begin at `start`, or if switched off at `offered`.
 
-    `updates` has the callbacks of those that need their own.
+    `updates` has the callbacks of those that need their own, and those that are `keyed` can be animated.
     """
     found = {}
     for key, spec in host.settings_of(section).items():
         value = start.get(key, spec.default)
         unused = offered.get(key, {"int": int(spec.low), "float": spec.low}.get(spec.kind))
-        found[key] = _property(spec, unused if value is None else value, updates.get(key, announce))
+        found[key] = _property(spec, unused if value is None else value, updates.get(key, announce), key in keyed)
         if is_switched(spec):
             found[f"use_{key}"] = _property(host.Setting("bool", spec.label, spec.help), value is not None)
         if spec.is_length:

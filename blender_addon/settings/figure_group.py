@@ -9,14 +9,17 @@ from . import fields
 from .changes import announce
 from .declare import choice, declared, prop, switch
 
-LOOKS = (
-    ("clay", "Clay", "Matt and neutral: shows shape best"),
-    ("metal", "Metal", "Cast aluminium"),
-    ("polymer", "Polymer", "Yellow polyurethane"),
-    ("ceramic", "Ceramic", "White and glazed"),
-    ("micrograph", "Micrograph", "As under an electron microscope: grey, with bright rims and dark depths"),
-    ("translucent", "Translucent", "A pale foam that light scatters in"),
-)
+MESH_LIMIT = 3.0
+FORMER_LOOKS = {"metal": "aluminium", "polymer": "polyurethane"}
+"""Names that the first releases had, and that files and scripts still use."""
+_FIRST = ("clay", "metal", "polymer", "ceramic", "micrograph", "translucent")
+_ITEMS = {look.name: fields.item(look) for look in host.LOOKS} | {
+    "metal": ("metal", "Metal", "The same as Aluminium"),
+    "polymer": ("polymer", "Polymer", "The same as Polyurethane"),
+    "micrograph": ("micrograph", "Micrograph", "As under an electron microscope, with bright rims and dark depths"),
+    "translucent": ("translucent", "Translucent", "A pale foam that light scatters in, whose thin walls are films"),
+}
+LOOKS = tuple(_ITEMS[name] for name in dict.fromkeys([*_FIRST, *_ITEMS]))
 VIEWS = (
     ("sample", "Whole", "The sample as it is exported"),
     ("cutaway", "Cutaway", "Take the tiles of one corner away, and close the cut"),
@@ -45,6 +48,19 @@ class FigureSettings(PropertyGroup):
     light_viewport = switch(
         "Light Viewport",
         "Draw a foam that is one object with coarser meshes in the viewport. Renders and exports have the full ones",
+        update=announce,
+    )
+    mesh_limit = prop(
+        props.FloatProperty,
+        float,
+        "Mesh Limit",
+        "In millions of triangles. Up to this, a foam that is one object is one real mesh, which modifiers and "
+        "Blender's exporters act on. A larger one instances its tiles",
+        default=MESH_LIMIT,
+        min=0,
+        soft_max=20,
+        step=50,
+        precision=1,
         update=announce,
     )
     viewport_limit = prop(

@@ -70,7 +70,12 @@ class Settings(PropertyGroup):
     )
     cell_size = length("Cell Size", "The mean diameter of a cell, walls included", 5.0, update=announce)
     thickness = length(
-        "Thickness", "The thickness of walls, or of an open foam's struts", 0.5, least=0, update=announce
+        "Thickness",
+        "The thickness of walls, or of an open foam's struts",
+        0.5,
+        least=0,
+        update=announce,
+        options={"ANIMATABLE"},
     )
     nozzle = length(
         "Nozzle", "Your printer's nozzle or pixel size. The report warns of anything thinner", 0.4, 0, update=announce

@@ -132,10 +132,17 @@ class CellSettings(PropertyGroup):
             ("size", "Millimetres", "Give the mean diameter of a cell"),
             ("ppi", "Pores per Inch", "Give the size as a data sheet does"),
             ("tile", "Tiles", "Let the tile's size decide"),
+            ("sizes", "Size Table", "A file of measured diameters, or of their shares"),
         ],
         update=announce,
     )
-    size = length("Cell Size", "The mean diameter of a cell, walls included", 5.0, update=_marking("sized_by", "size"))
+    size = length(
+        "Cell Size",
+        "The mean diameter of a cell, walls included",
+        5.0,
+        update=_marking("sized_by", "size"),
+        options={"ANIMATABLE"},
+    )
 
 
 def _porosity(structure: "StructureSettings") -> float:
@@ -144,7 +151,8 @@ def _porosity(structure: "StructureSettings") -> float:
 
 
 def _set_porosity(structure: "StructureSettings", percent: float) -> None:
-    structure.solid_fraction, structure.use_solid_fraction = round(1 - percent / 100, 6), True
+    with quietly():  # an animation calls this too, on a copy of the scene and on another thread
+        structure.solid_fraction, structure.use_solid_fraction = round(1 - percent / 100, 6), True
 
 
 _MEMBERS = ("wall", "strut")
@@ -178,13 +186,20 @@ def _thickness(key: str) -> float:
                     fields.set_length(structure, member, solved, None)
             is_in_mm = structure.id_data.path_resolve("wangfoam.source") == "cells" and not tiles.stretch
             fields.set_length(structure, key, share, f"{share * tiles.size:.5g} mm" if is_in_mm else None)
-        structure.use_solid_fraction = False
+            structure.use_solid_fraction = False
 
     help = f"The thickness of the {key}s. The porosity follows from it"
-    return length(key.title(), help, 0.0, get=get, set=put, options={"SKIP_SAVE"})
+    return length(key.title(), help, 0.0, get=get, set=put, update=announce, options={"SKIP_SAVE", "ANIMATABLE"})
 
 
-@declared(fields.properties(wangfoam.Structure, asdict(START.structure), {"solid_fraction": 0.3}))
+@declared(
+    fields.properties(
+        wangfoam.Structure,
+        asdict(START.structure),
+        {"solid_fraction": 0.3},
+        keyed=(*_MEMBERS, "solid_fraction", "openness"),
+    )
+)
 class StructureSettings(PropertyGroup):
     kind: str
     wall: float
@@ -192,6 +207,7 @@ class StructureSettings(PropertyGroup):
     solid_fraction: float
     use_solid_fraction: bool
     section: str
+    coating: float
     wall_mm, strut_mm = _thickness("wall"), _thickness("strut")
     reached: tuple[float, ...] = prop(
         props.FloatVectorProperty, tuple, "Reached", "The wall and the strut of the last foam", size=2
@@ -209,7 +225,8 @@ class StructureSettings(PropertyGroup):
         precision=1,
         step=100,
         subtype="PERCENTAGE",
-        options={"SKIP_SAVE"},
+        update=announce,
+        options={"SKIP_SAVE", "ANIMATABLE"},
     )
 
 

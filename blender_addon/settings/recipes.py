@@ -25,6 +25,7 @@ from wangfoam import (
 from . import fields
 from .changes import quietly
 from .fields import Table
+from .figure_group import FORMER_LOOKS
 from .groups import Settings
 from .recipe_groups import CHOSEN_FOR_CELLS, StageSettings
 
@@ -63,10 +64,14 @@ def radius_keys(stage: StageSettings) -> list[str]:
     return [key for key, spec in host.settings_of(Distribution).items() if stage.sized_by in spec.applies]
 
 
+def size_table_keys(section: type) -> list[str]:
+    return [key for key in host.settings_of(section) if key.startswith("sizes")]
+
+
 def _stage_table(stage: StageSettings, prefix: str, mesh_path: MeshPath) -> Table:
     specs = host.settings_of(Stage)
     unused = [key for key, spec in specs.items() if spec.applies and stage.shape not in spec.applies]
-    unused += ["radius"] if stage.sized_by == "sizes" else [key for key in specs if key.startswith("sizes")]
+    unused += ["radius"] if stage.sized_by == "sizes" else size_table_keys(Stage)
     table = fields.read(stage, Stage, prefix, tuple(unused))
     if stage.sized_by == "sizes" and "sizes" not in table:
         raise RecipeError("pick the file of the size table", prefix + "sizes")
@@ -103,7 +108,11 @@ def _tiles_table(settings: Settings) -> Table:
 
 def _cells_table(settings: Settings) -> Table:
     cells = settings.cells
-    table = fields.read(cells, Cells, "cells.", skip=("size", "ppi"))
+    if cells.sized_by == "sizes":
+        if "sizes" not in (table := fields.read(cells, Cells, "cells.", skip=("size", "ppi", "spread"))):
+            raise RecipeError("pick the file of the size table", "cells.sizes")
+        return table
+    table = fields.read(cells, Cells, "cells.", skip=("size", "ppi", *size_table_keys(Cells)))
     return table if cells.sized_by == "tile" else table | {cells.sized_by: fields.tidy(getattr(cells, cells.sized_by))}
 
 
@@ -126,6 +135,8 @@ def tile_size(settings: Settings) -> float | tuple[float, ...]:
 def recipe_of(settings: Settings, mesh_path: MeshPath = _by_name) -> Recipe:
     table: Table = {"seed": settings.seed, "tiles": _tiles_table(settings), "structure": structure_of(settings)}
     table["mesh"] = fields.read(settings.mesh, Mesh)
+    if (look := FORMER_LOOKS.get(settings.figure.look, settings.figure.look)) in host.SURFACES and look != "clay":
+        table["look"] = look
     if settings.source == "stages":
         table["stages"] = [_stage_table(s, f"stages.{i}.", mesh_path) for i, s in enumerate(stages_of(settings))]
     elif settings.source == "cells":
@@ -169,7 +180,11 @@ def graded_by(settings: Settings) -> str:
 def _grading(settings: Settings) -> Grading | None:
     """A field that is in the scene stands here as a name, and is put in when the sample is made."""
     along, grading = graded_by(settings), settings.sample.grading
-    sources = {"file": bpy.path.abspath(grading.file), "weights": grading.weights, "distance": ""}
+    sources = {
+        "file": bpy.path.abspath(grading.file) + f":{grading.quantity}" * bool(grading.quantity),
+        "weights": grading.weights,
+        "distance": "",
+    }
     if along in sources:
         along = sources[along] if along == "file" and grading.file else f"{along}/{sources[along]}"
     depth = fields.tidy(grading.depth) if grading.use_depth and along == "depth" else None
@@ -197,7 +212,13 @@ def look_of(settings: Settings, cut: host.Cut | None) -> host.Look:
     figure = settings.figure
     is_light = figure.light_viewport and settings.sample.one_object
     quantity = "" if figure.quantity == "none" else figure.quantity
-    return host.Look(figure.view, figure.particles, figure.codes, settings.keep_crumbs, quantity, cut, is_light)
+    look = host.Look(figure.view, figure.particles, figure.codes, settings.keep_crumbs, quantity, cut, is_light)
+    is_coated = applies(settings, "coating") and settings.structure.coating > 0
+    if not settings.sample.one_object or (is_coated and figure.cuts):  # only the caps of tiles can show a core
+        return look
+    return dataclasses.replace(
+        look, most_whole=1e6 * figure.mesh_limit, material=settings.material if is_coated else "all"
+    )
 
 
 def _show_stage(group: StageSettings, stage: Stage) -> None:
@@ -218,8 +239,9 @@ def show_size(settings: Settings, recipe: Recipe) -> None:
 
 
 def show(settings: Settings, recipe: Recipe, name: str) -> None:
-    """Replace the settings by a recipe's. The sample and the figure stay as they are."""
+    """Replace the settings by a recipe's. The sample stays as it is, and so does the figure but for its look."""
     with quietly():
+        settings.figure.look = recipe.look or "clay"
         fields.write(settings, recipe, skip=("look",))
         fields.write(settings.tiles, recipe.tiles, skip=("size",))
         settings.tiles.set = recipe.tiles.set or host.DEFAULT_SET
@@ -232,7 +254,7 @@ def show(settings: Settings, recipe: Recipe, name: str) -> None:
             fields.write(settings.packing, recipe.packing)
         if cells := recipe.cells:
             fields.write(settings.cells, cells)
-            settings.cells.sized_by = "ppi" if cells.ppi else "size" if cells.size else "tile"
+            settings.cells.sized_by = next((key for key in ("sizes", "ppi", "size") if getattr(cells, key)), "tile")
             settings.cells.size = cells.size_mm or settings.cells.size
         for key in CHOSEN_FOR_CELLS:
             setattr(settings.tiles, f"chooses_{key}", not (cells and host.is_given(getattr(recipe.tiles, key))))
@@ -267,24 +289,20 @@ def set_cell_size(settings: Settings, millimetres: float) -> None:
         settings.in_millimetres, settings.cell_size, settings.thickness = True, millimetres, 0
 
 
-def with_cell_size(recipe: Recipe, millimetres: float) -> Recipe:
-    """A recipe with this cell size, if it is one that can say so before it is packed."""
-    return recipe.changed({"cells.size": millimetres, "tiles.size": None}) if recipe.cells and millimetres else recipe
-
-
-def problems(settings: Settings) -> tuple[dict[str, str], bool]:
-    """Messages by the key that they are about, and whether one of them stops Generate."""
+def problems(settings: Settings) -> tuple[dict[str, host.Note], bool]:
+    """Notes by the key that they are about, and whether one of them stops Generate."""
     try:
         recipe = recipe_of(settings)
     except RecipeError as error:
-        return {error.key: str(error)}, True
-    found = {} if settings.in_millimetres else host.advice(recipe)
+        return {error.key: error.note}, True
+    found = {} if settings.in_millimetres else host.recipe_notes(recipe)
     if settings.tiles.auto_resolution:
-        found = {key: message for key, message in found.items() if not host.resolution_asked_for(message)}
+        found = {key: note for key, note in found.items() if not note.remedy("resolution")}
     paths = {f"stages.{i}.sizes": stage.sizes for i, stage in enumerate(recipe.stages)}
     picked = [bool(stage.mesh_object) for stage in stages_of(settings)]
     paths |= {f"stages.{i}.mesh": stage.mesh for i, stage in enumerate(recipe.stages) if not picked[i]}
     paths["packing.file"] = recipe.packing.file if recipe.packing else None
+    paths["cells.sizes"] = recipe.cells.sizes if recipe.cells else None
     lost = [key for key, path in paths.items() if path and not os.path.isfile(path)]  # noqa: PTH113 (never raises)
-    missing = dict.fromkeys(lost, "this file does not exist; pick it again")
+    missing = dict.fromkeys(lost, host.as_note("this file does not exist; pick it again"))
     return (missing, True) if missing else (found, False)

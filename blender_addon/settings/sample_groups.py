@@ -12,7 +12,7 @@ from .declare import choice, declared, group, length, lengths, prop, switch, tex
 from .objects import shape_object
 
 
-@declared(fields.properties(wangfoam.Grading, offered={"depth": 10.0}))
+@declared(fields.properties(wangfoam.Grading, offered={"depth": 10.0}, keyed=("start", "end")))
 class GradingSettings(PropertyGroup):
     start: float
     end: float
@@ -32,7 +32,8 @@ class GradingSettings(PropertyGroup):
     )
     weights = text("Vertex Group", "The part's group that holds the weights. Left empty: its first", update=announce)
     target: Object | None = group(Object, "Object", "The object, or an empty, to measure from", update=announce)
-    file = fields.path("File", "A table of x, y, z and a value, or a .npy volume over the sample's bounds")
+    file = fields.path("File", "A table of x, y, z and values, a solver's result, or a .npy volume of the sample")
+    quantity = text("Quantity", "The name of the file's column to use, if it has several", update=announce)
 
 
 @declared(fields.properties(wangfoam.Preference))
@@ -52,24 +53,18 @@ SHAPES = (
 )
 
 
+def tile_counts(**options: object) -> tuple[int, ...]:
+    limits = {"default": (3, 3, 2), "min": 1, "soft_max": 50, "max": host.TILES_ALONG_AXIS, "subtype": "XYZ"}
+    return prop(props.IntVectorProperty, tuple, "Tiles", "How many tiles along each axis", **limits, **options)
+
+
 @declared(fields.properties(host.Finishing, offered={"solid_fraction": 0.3}))
 class SampleSettings(PropertyGroup):
     surface: str
     solid_fraction: float
     use_solid_fraction: bool
     shape = choice("Shape", SHAPES, update=announce)
-    tiles: tuple[int, ...] = prop(
-        props.IntVectorProperty,
-        tuple,
-        "Tiles",
-        "How many tiles along each axis",
-        default=(3, 3, 2),
-        min=1,
-        soft_max=50,
-        max=host.TILES_ALONG_AXIS,
-        subtype="XYZ",
-        update=announce,
-    )
+    tiles = tile_counts(update=announce)
     seed = prop(
         props.IntProperty, int, "Shuffle", "Another number arranges the same tiles another way", min=0, update=announce
     )
@@ -101,6 +96,7 @@ class SampleSettings(PropertyGroup):
     prefer = group(PreferenceSettings)
     one_object = switch(
         "One Object",
-        "Show the foam as one object that instances its tiles. Otherwise each tile is a linked duplicate",
+        "Show the foam as one object: a real mesh, or if it is large, instances of its tiles. "
+        "Otherwise each tile is a linked duplicate",
         update=announce,
     )

@@ -13,6 +13,7 @@ def sentence(message: object) -> str:
     """A message with a capital letter, and with settings named as the panels name them."""
     text = _KEY.sub(lambda key: _LABELS[key[1]], str(message)).replace("mm3", "mm³").replace("mm2", "mm²")
     text = re.sub(r"--unit (\w+) \((.+?)\)", r"\2 (from \1)", text.replace("give --unit", "scale it to --unit"))
+    text = text.replace(", with --solid-fraction", ", under Drains, Surface and Weight")
     return text[:1].upper() + text[1:] if text.split(" ")[0].isalpha() else text
 
 

@@ -52,15 +52,18 @@ def button(
     assign(properties, **values)
 
 
-def paragraph(layout: UILayout, context: Context, message: str, icon: str = "INFO", alert: bool = False) -> None:
+def paragraph(
+    layout: UILayout, context: Context, message: host.Note | str, icon: str = "INFO", alert: bool = False
+) -> None:
     """A message that wraps. If it advises a resolution or a part's size, a button under it applies that."""
     column = layout.column(align=True)
     column.alert, column.scale_y = alert, 0.8
     for index, line in enumerate(wrapped(context, sentence(message), room(context) - _ICON)):
         column.label(text=line, icon="BLANK1" if index else icon)  # type: ignore[arg-type]
-    if resolution := host.resolution_asked_for(message):
-        button(layout, "raise_resolution", icon="CHECKMARK", resolution=resolution)
-    for size in host.sizes_asked_for(message):
+    note = host.as_note(message)
+    if finer := note.remedy("resolution"):
+        button(layout, "raise_resolution", icon="CHECKMARK", resolution=finer.values["resolution"])
+    for size in scaling.values["longest_mm"] if (scaling := note.remedy("unit")) else ():
         row = layout.row()
         row.operator_context = "EXEC_DEFAULT"
         button(row, "scale_part", f"Scale to {size:g} mm", "CHECKMARK", size=size, unit="none")

@@ -6,7 +6,7 @@ from wangfoam import host
 
 from ..actions import live, staleness
 from ..actions.staleness import Stale
-from ..scene import foam, parts
+from ..scene import foam, parts, whole
 from ..settings import groups, presets, recipes
 from ..settings.groups import Settings
 from ..settings.wording import duration_text, sentence, size_text
@@ -143,19 +143,19 @@ def _start(layout: UILayout, context: Context, settings: Settings, root: Object 
     label = "Fill" if fills and not foam.facts(root).get("filled") else "Update" if root else "Generate"
     if stale >= Stale.SAMPLE and not is_blocked:
         label += f" (about {duration_text(staleness.seconds(context, stale))})"
-    button(row, "fill" if label.startswith("Fill") else "update" if root else "generate", label, "PLAY")
+    button(row, "fill" if label.startswith("Fill") else "update", label, "PLAY")
     if root:
         button(row, "reshuffle", "", "FILE_REFRESH")
         layout.prop(settings, "live")
     for key, message in problems.items() if is_blocked else ():
         where = _PANELS.get(key.partition(".")[0], "Cells and Particles")
         paragraph(layout, context, f"See {where}. {sentence(message)}", "ERROR", alert=True)
-    if live.failure():
-        paragraph(layout, context, live.failure(), "ERROR", alert=True)
+    if failure := live.failure():
+        paragraph(layout, context, failure, "ERROR", alert=True)
     elif root and stale and not is_blocked:
         paragraph(layout, context, "Update to see your changes")
-    for note in foam.facts(root).get("notes", ()) if stale < Stale.DESIGN else ():
-        if note not in problems.values():
+    for note in foam.notes(root) if stale < Stale.DESIGN else ():
+        if str(note) not in map(str, problems.values()):
             paragraph(layout, context, note)
 
 
@@ -183,6 +183,8 @@ class WANGFOAM_PT_main(Panel):
             _progress(self.layout, context, job)
         else:
             _start(self.layout, context, settings, root)
+        if root and not whole.mesh(root) and recipes.look_of(groups.of(root), None).may_be_whole:
+            paragraph(self.layout, context, "It instances its tiles, which modifiers and Blender's exporters pass over")
         if foam.facts(root).get("boxed"):
             paragraph(
                 self.layout, context, "Over the Viewport Limit, so tiles show as boxes. Renders and exports are whole"

@@ -52,8 +52,8 @@ class WANGFOAM_PT_export(Panel):
             column.active = output.is_report_current(context, root)
             if not column.active:
                 column.label(text="Before your last change:")
-            for warning in report["warnings"]:
-                paragraph(column, context, warning, "ERROR")
+            for warning in report.get("notes") or report["warnings"]:  # an older file has only their text
+                paragraph(column, context, host.as_note(warning), "ERROR")
 
 
 class WANGFOAM_PT_report(Closed):

@@ -2,7 +2,7 @@
 
 from bpy.types import AnyType, Context, UILayout, UIList
 
-from wangfoam import Stage, Structure, host
+from wangfoam import Cells, Mesh, Stage, Structure, host
 
 from ..settings import groups, recipes
 from ..settings.groups import Settings
@@ -63,7 +63,8 @@ class WANGFOAM_PT_particles(Closed):
             return
         self.layout.prop(settings, "seed")
         if settings.source == "cells":
-            Form(self.layout, context, settings.cells, "cells.")("sized_by", "spread", "per_tile")
+            spread = recipes.size_table_keys(Cells) if settings.cells.sized_by == "sizes" else ["spread"]
+            Form(self.layout, context, settings.cells, "cells.")("sized_by", *spread, "per_tile")
             return
         if len(settings.stages) > 1:
             row = self.layout.row()
@@ -84,7 +85,7 @@ class WANGFOAM_PT_particles(Closed):
         if stage.sized_by == "radius":
             form("radius")
         elif stage.sized_by == "sizes":
-            form(*(key for key in host.settings_of(Stage) if key.startswith("sizes")))
+            form(*recipes.size_table_keys(Stage))
         else:
             radii = Form(form.layout, context, stage.radii, "radii.")
             radii(*recipes.radius_keys(stage), switched=False)
@@ -157,7 +158,7 @@ class WANGFOAM_PT_tiles(Closed):
                 form.problem(chosen)
             else:
                 form(key)
-        self.layout.prop(settings.mesh, "error")
+        Form(self.layout, context, settings.mesh, "mesh.")(*host.settings_of(Mesh))
         if not settings.in_millimetres:
             form("stretch")
 

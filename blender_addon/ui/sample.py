@@ -53,7 +53,7 @@ class WANGFOAM_PT_grading(Closed):
         if grading.along == "weights":
             _vertex_group(layout, settings, grading, "weights")
         elif key := {"depth": "depth", "distance": "target", "file": "file"}.get(grading.along):
-            form(key)
+            form(key, *["quantity"] * (key == "file"))
         form("start", "end")
 
 
@@ -71,6 +71,7 @@ class WANGFOAM_PT_sample(Closed):
         layout.separator()
         layout.prop(sample, "one_object")
         if sample.one_object:
+            layout.prop(settings.figure, "mesh_limit")
             layout.prop(settings.figure, "light_viewport")
         layout.prop(settings.figure, "viewport_limit")
         button(layout, "convert", icon="OUTLINER_OB_MESH")

@@ -1,8 +1,9 @@
 """A job: the tasks that one press of a button gives the worker, and their progress. There is one job at a time."""
 
 import atexit
+import time
 from collections.abc import Generator
-from typing import TypeVar, cast
+from typing import NamedTuple, TypeVar, cast
 
 import bpy
 
@@ -13,8 +14,35 @@ from . import process
 Result = TypeVar("Result")
 
 _running: list["Job"] = []
-_abandoned: list[tuple[host.Task[object], int]] = []
-"""The last task that was cancelled, and its worker's process id. It may still be writing."""
+_SECONDS_TO_STOP = 1.0
+
+
+class _Abandoned(NamedTuple):
+    """A task that was cancelled, and that its worker may still be at."""
+
+    task: host.Task[object]
+    exchange: host.Exchange
+    pid: int
+    deadline: float
+
+
+_abandoned: list[_Abandoned] = []
+
+
+def _clean_up() -> None:
+    while _abandoned:
+        task, exchange, pid, _ = _abandoned.pop()
+        task.clean_up(pid)
+        exchange.set_busy(False)
+
+
+def _stop_stragglers() -> float | None:
+    """End a worker that has not left a cancelled task in time. Within a boolean it cannot even end itself."""
+    _abandoned[:] = [entry for entry in _abandoned if entry.exchange.is_busy]
+    if any(time.monotonic() > entry.deadline for entry in _abandoned):
+        process.stop()
+        _clean_up()
+    return 0.1 if _abandoned else None
 
 
 class Job:
@@ -46,19 +74,23 @@ class Job:
         try:
             while not exchange.has("answer"):
                 yield True
+                _stop_stragglers()
                 for step, done in exchange.news():
                     self.advance(step, done)
                 if (status := worker.process.poll()) is None or exchange.has("answer"):
                     continue
                 task.clean_up(worker.process.pid)
-                if status != host.RETIRED:
+                exchange.set_busy(False)
+                if status != host.RETIRED and not worker.was_stopped:
                     raise WangFoamError(f"the worker stopped, and nothing was changed: {worker.last_words()}")
                 (worker := process.worker()).send(exchange.folder)
         except GeneratorExit:
-            _abandoned[:] = [(task, worker.process.pid)]
+            _abandoned.append(_Abandoned(task, exchange, worker.process.pid, time.monotonic() + _SECONDS_TO_STOP))
+            if not bpy.app.timers.is_registered(_stop_stragglers):
+                bpy.app.timers.register(_stop_stragglers, first_interval=_SECONDS_TO_STOP, persistent=True)
             raise
-        if isinstance(answer := exchange.get("answer"), WangFoamError):
-            raise answer
+        if isinstance(answer := exchange.get("answer"), host.Note):
+            raise WangFoamError(answer)
         return cast(Result, answer)
 
     def close(self) -> None:
@@ -95,9 +127,9 @@ def shut_down() -> None:
     """End every job and the worker, and leave nothing of them behind."""
     close_all()
     process.stop()
-    while _abandoned:
-        task, pid = _abandoned.pop()
-        task.clean_up(pid)
+    _clean_up()
+    if bpy.app.timers.is_registered(_stop_stragglers):
+        bpy.app.timers.unregister(_stop_stragglers)
 
 
 _HANDLERS = (("load_pre", close_all), ("undo_pre", _before_undo), ("redo_pre", _before_undo))

@@ -61,7 +61,7 @@ def _environment(threads: int) -> dict[str, str]:
 
 class Worker:
     def __init__(self) -> None:
-        self.threads, self._log = preferences.threads(), log_file()
+        self.threads, self._log, self.was_stopped = preferences.threads(), log_file(), False
         is_long = self._log.exists() and self._log.stat().st_size > _LONGEST_LOG
         with self._log.open("wb" if is_long else "ab") as log:
             self._log_start = log.tell()
@@ -94,11 +94,13 @@ class Worker:
     def stop(self) -> None:
         """End the worker with the compilers that it has started, which on Windows hold the wheels' libraries open."""
         with contextlib.suppress(OSError):
-            if self.process.poll() is None and sys.platform == "win32":
-                command = ["taskkill", "/F", "/T", "/PID", str(self.process.pid)]
-                subprocess.run(command, capture_output=True, creationflags=_NO_WINDOW)
+            if sys.platform == "win32":
+                if self.process.poll() is None:
+                    command = ["taskkill", "/F", "/T", "/PID", str(self.process.pid)]
+                    subprocess.run(command, capture_output=True, creationflags=_NO_WINDOW)
             elif self.process.poll() is None:
                 os.killpg(self.process.pid, signal.SIGKILL)
+        self.was_stopped = True
         self.process.kill()
         self.process.wait()
         if self.process.stdin:

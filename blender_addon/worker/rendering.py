@@ -1,4 +1,4 @@
-"""Rendering a saved scene in a second Blender, so that the window stays usable and Esc can stop it."""
+"""Rendering saved scenes in a second Blender, so that the window stays usable and Esc can stop it."""
 
 import os
 import re
@@ -12,15 +12,36 @@ from wangfoam import WangFoamError
 
 from .jobs import Job
 
+_SCRIPT = """
+import bpy
+bpy.ops.wm.open_mainfile(filepath={blend!r})
+with open({news!r}, "a", buffering=1) as news:
+    bpy.app.handlers.render_stats.append(lambda text, *_: print(number, text, file=news))
+    for number, name in enumerate({scenes!r}):
+        bpy.ops.render.render(scene=name, write_still=True)
+"""
+"""What Blender prints of a render depends on its version, so the script writes its own news."""
 
-def render(job: Job, blend: Path, scene: str) -> Generator[bool, None, None]:
-    """Render a scene of a .blend file to its own output path. This yields True until that is done."""
-    log = blend.with_suffix(".log")
-    script = f"import bpy; bpy.ops.render.render(scene={scene!r}, write_still=True)"
-    options = ["--background", "--factory-startup", str(blend), "--python-exit-code", "1", "--python-expr", script]
+
+def command(script: str) -> list[str]:
+    return [
+        bpy.app.binary_path,
+        "--background",
+        "--factory-startup",
+        "--python-exit-code",
+        "1",
+        "--python-expr",
+        script,
+    ]
+
+
+def render(job: Job, blend: Path, scenes: list[str]) -> Generator[bool, None, None]:
+    """Render scenes of a .blend file to their own output paths. This yields True until that is done."""
+    log, news = blend.with_suffix(".log"), blend.with_suffix(".news")
+    news.touch()
     with log.open("wb") as stream:
         process = subprocess.Popen(
-            [bpy.app.binary_path, *options],
+            command(_SCRIPT.format(blend=str(blend), news=str(news), scenes=scenes)),
             stdin=subprocess.DEVNULL,
             stdout=stream,
             stderr=stream,
@@ -29,8 +50,10 @@ def render(job: Job, blend: Path, scene: str) -> Generator[bool, None, None]:
         )
     try:
         while process.poll() is None:
-            done, total = (re.findall(rb"Sample (\d+)/(\d+)", log.read_bytes()) or [(0, 1)])[-1]
-            job.advance("Rendering", int(done) / int(total))
+            number, done, total = (re.findall(rb"(?m)^(\d+) .*Sample (\d+)/(\d+)", news.read_bytes()) or [(0, 0, 1)])[
+                -1
+            ]
+            job.advance("Rendering", (int(number) + int(done) / int(total)) / len(scenes))
             yield True
     finally:
         process.kill()

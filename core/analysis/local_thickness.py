@@ -2,74 +2,49 @@
 
 A ball of diameter D that touches the surface has chords of D cos(a) at an angle a from the normal. So each of a few
 rays through the solid limits D, and the least of those limits is the estimate. Tilted rays are averaged in opposite
-pairs, which cancels a small error of the normal.
+pairs, which cancels a small error of the normal. Only the mesh is read, so no wall is too thin for it.
 """
 
 import numpy as np
 
-from ..fields.sealed import BAND
-from ..runtime.jit import inline, loop
+from ..runtime.lazy import library
+from ..runtime.work import in_parallel
+from .rays import Rays
 
-_TILT = np.radians(50)
-_STEP = 0.4  # voxels
-_SCALE = 127 / BAND
+spatial = library("scipy.spatial")
 
-
-def compact_field(field: np.ndarray) -> np.ndarray:
-    """A field in voxels, as the bytes that `local_thickness` takes."""
-    return np.asarray(np.rint(field * _SCALE), np.int8)
+_COS, _SIN = np.float32(np.cos(np.radians(50))), np.float32(np.sin(np.radians(50)))
+_CHUNK = 2**15
 
 
-@inline
-def _value(field: np.ndarray, x: float, y: float, z: float) -> float:
-    i, j, k = min(int(x), field.shape[0] - 2), min(int(y), field.shape[1] - 2), min(int(z), field.shape[2] - 2)
-    total = 0.0
-    for corner in range(8):
-        a, b, c = corner & 1, corner >> 1 & 1, corner >> 2
-        total += field[i + a, j + b, k + c] * abs(1 - a - x + i) * abs(1 - b - y + j) * abs(1 - c - z + k)
-    return total
-
-
-@loop
-def _chords(field: np.ndarray, points: np.ndarray, steps: np.ndarray, ends: np.ndarray) -> None:
-    """From each point, go by its step, and put into `ends` the steps at which the solid begins and ends.
-
-    A ray that leaves the grid, or misses the solid, leaves its row as it is. One that starts just inside the
-    solid, as a vertex of a simplified mesh may, is therefore started a little before the point.
-    """
-    for ray in range(len(points)):
-        entry, before, count = -1e9, 0.0, -3
-        while entry > -1e9 or count < 5:
-            x = points[ray, 0] + count * steps[ray, 0]
-            y = points[ray, 1] + count * steps[ray, 1]
-            z = points[ray, 2] + count * steps[ray, 2]
-            if min(x, y, z) < 0 or x > field.shape[0] - 1 or y > field.shape[1] - 1 or z > field.shape[2] - 1:
-                break
-            value = _value(field, x, y, z)
-            if before > 0 >= value:
-                entry = count - value / (value - before)
-            elif value > 0 and entry > -1e9:
-                ends[ray, 0], ends[ray, 1] = entry, count - value / (value - before)
-                break
-            before, count = value, count + 1
-
-
-def local_thickness(field: np.ndarray, spacing: np.ndarray, points: np.ndarray, normals: np.ndarray) -> np.ndarray:
-    """The thickness in mm at points in mm with outward unit normals. It is infinite where it cannot be told."""
-    across = np.cross(normals, np.eye(3)[abs(normals).argmin(axis=1)])
+def _measure(rays: Rays, points: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    across = np.cross(normals, np.eye(3, dtype=np.float32)[abs(normals).argmin(axis=1)])
     across /= np.linalg.norm(across, axis=1, keepdims=True)
-    along, step = np.cross(normals, across), _STEP * spacing.min()
-
-    def chords(starts: np.ndarray, ways: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """How far along each ray the solid begins, and how long it is."""
-        ends = np.tile([0, np.inf], (len(starts), 1))
-        _chords(field, np.ascontiguousarray(starts / spacing), np.ascontiguousarray(ways * step / spacing), ends)
-        return step * ends[:, 0], step * (ends[:, 1] - ends[:, 0])
-
-    depth, least = chords(points, -normals)
-    on_surface, inward = points - depth[:, None] * normals, -np.cos(_TILT) * normals
-    for turn in np.arange(3) * np.pi / 3:
-        aside = np.sin(_TILT) * (np.cos(turn) * across + np.sin(turn) * along)
-        both = chords(on_surface, inward + aside)[1] + chords(on_surface, inward - aside)[1]
-        least = np.minimum(least, both / (2 * np.cos(_TILT)))
+    least = rays.exits(points, -normals)
+    for aside in (across, np.cross(normals, across)):
+        one = rays.exits(points, _SIN * aside - _COS * normals, 2 * _COS * least)
+        reach = np.where(np.isfinite(one), 2 * _COS * least - np.nan_to_num(one), 0)
+        least = np.minimum(least, (one + rays.exits(points, -_SIN * aside - _COS * normals, reach)) / (2 * _COS))
     return least
+
+
+def local_thickness(vertices: np.ndarray, faces: np.ndarray, normals: np.ndarray) -> np.ndarray:
+    """The thickness at each vertex, given its outward unit normal, or zeros for none.
+
+    Leave a sample's cut faces out of `faces`, so that a cut strut keeps its thickness. It is infinite where it cannot
+    be told.
+    """
+    found, known = np.full(len(vertices), np.inf, np.float32), np.flatnonzero(normals.any(axis=1))
+    if len(faces) and len(known):
+        rays, chunks = Rays(vertices, faces), np.array_split(known, len(known) // _CHUNK + 1)
+        found[known] = np.concatenate(in_parallel(lambda some: _measure(rays, vertices[some], normals[some]), chunks))
+    return found
+
+
+def fill_gaps(points: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """Values in which each infinite one is replaced by that of the nearest point that has one, or else by 0."""
+    filled, known = np.where(np.isfinite(values), values, 0), np.isfinite(values)
+    if known.any() and not known.all():
+        tree = spatial.cKDTree(points[known], leafsize=48, balanced_tree=False, compact_nodes=False)
+        filled[~known] = values[known][tree.query(points[~known])[1]]
+    return np.asarray(filled)

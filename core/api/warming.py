@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.local_thickness import compact_field, local_thickness
+from ..analysis.cell_lookup import holding
+from ..analysis.edges import edges_of, middles_and_normals, smooth_normals
+from ..analysis.local_thickness import local_thickness
 from ..formats.writers import ENDINGS, writer_for
 from ..meshing.rehearsal import REHEARSALS
 from ..parts import Part
@@ -38,7 +40,13 @@ def _files() -> None:
             if writer_for(f"sample{ending}").is_solid:
                 sample.export(Path(folder, f"sample{ending}"))
     sample.stats()
-    local_thickness(compact_field(np.ones((2, 2, 2))), np.ones(3), np.eye(3), np.eye(3))
+
+
+def _views() -> None:
+    vertices, faces = _TETRAHEDRON[0].astype(np.float32), _TETRAHEDRON[1]
+    edges_of(faces, len(vertices))
+    local_thickness(vertices, faces, smooth_normals(vertices, faces, middles_and_normals(vertices, faces)[1]))
+    holding(vertices, np.zeros(len(vertices)), vertices)
 
 
 def _fills() -> None:
@@ -71,7 +79,16 @@ def _properties() -> None:
         method()
 
 
-JOBS: tuple[Callable[[], object], ...] = (_fills, *REHEARSALS, _cells, _files, _smooth_foam, _particles, _properties)
+JOBS: tuple[Callable[[], object], ...] = (
+    _fills,
+    *REHEARSALS,
+    _cells,
+    _views,
+    _files,
+    _smooth_foam,
+    _particles,
+    _properties,
+)
 """Between them these call every kernel with every kind of argument. A test sees to it."""
 
 

@@ -8,45 +8,60 @@ for it to show. Importing this module loads neither numba nor scipy.
 from ..fields.user_fields import DistanceFrom
 from ..formats.readers import endings
 from ..formats.streams import Picture
-from ..formats.writers import WRITERS
+from ..formats.writers import WRITERS, writer_for
 from ..parts.units import UNITS
+from ..pipeline.sizing import with_cell_size
 from ..recipe import SECTIONS, Setting, from_dict, save_recipe, settings_of, to_dict
 from ..recipe.choices import PACKERS, SETS_2D, Choice
 from ..recipe.finishing import SIDES, Finishing
+from ..recipe.looks import LOOKS, SURFACES, Surface
 from ..recipe.presets import preset_description, preset_names
 from ..recipe.sections import DEFAULT_SET
 from ..recipe.values import Length, is_given
 from ..report.text import curve_rows, report_rows
-from ..runtime.files import cause_of
+from ..runtime.files import cause_of, check_writable
 from ..runtime.limits import TILES_ALONG_AXIS, format_bytes
+from ..runtime.notes import Note, PlainNote, as_note
 from ..runtime.work import COMPILING
-from ..structures.advice import advice
+from ..structures.advice import recipe_notes
 from .arrangement import CUT_FACES
-from .colours import Legend
+from .colours import PALETTE, Legend
 from .display import Cut, Display, Look, MeshArrays, Piece
 from .exchange import RETIRED, Exchange
-from .figure import Compose, footer_height
-from .foresight import is_free_of_scale, resolution_asked_for, seconds_to_build, sizes_asked_for, thickness_factors
-from .framing import camera_axes, frame_parallel, frame_points, outline
+from .exporting import UPRIGHT, Export, Measure, Shown
+from .figures.cameras import TOWARD, Aim, Shot, aim
+from .figures.composing import Compose, Layout, Panel, Source
+from .figures.instruments import Slice
+from .figures.method import Method, Step
+from .figures.page import PAGE_WRITERS
+from .foresight import is_free_of_scale, seconds_to_build, thickness_factors
+from .framing import camera_axes, frame_aside, outline, swept
 from .orders import DesignOrder, PartToFill, SampleOrder, Stored, Triangles
 from .preview import Preview
 from .quantities import QUANTITIES
-from .saving import check_export, write_bytes, write_obj
-from .tasks import Build, Built, Export, Measure, ReadPart, Summary, Task, Weld
+from .saving import write_bytes, write_obj
+from .tasks import Build, Built, ReadPart, Summary, Task
 
 __all__ = [
     "COMPILING",
     "CUT_FACES",
     "DEFAULT_SET",
+    "LOOKS",
     "PACKERS",
+    "PAGE_WRITERS",
+    "PALETTE",
     "QUANTITIES",
     "RETIRED",
     "SECTIONS",
     "SETS_2D",
     "SIDES",
+    "SURFACES",
     "TILES_ALONG_AXIS",
+    "TOWARD",
     "UNITS",
+    "UPRIGHT",
     "WRITERS",
+    "Aim",
     "Build",
     "Built",
     "Choice",
@@ -58,47 +73,58 @@ __all__ = [
     "Exchange",
     "Export",
     "Finishing",
+    "Layout",
     "Legend",
     "Length",
     "Look",
     "Measure",
     "MeshArrays",
+    "Method",
+    "Note",
+    "Panel",
     "PartToFill",
     "Picture",
     "Piece",
+    "PlainNote",
     "Preview",
     "ReadPart",
     "SampleOrder",
     "Setting",
+    "Shot",
+    "Shown",
+    "Slice",
+    "Source",
+    "Step",
     "Stored",
     "Summary",
+    "Surface",
     "Task",
     "Triangles",
-    "Weld",
-    "advice",
+    "aim",
+    "as_note",
     "camera_axes",
     "cause_of",
-    "check_export",
+    "check_writable",
     "curve_rows",
     "endings",
-    "footer_height",
     "format_bytes",
-    "frame_parallel",
-    "frame_points",
+    "frame_aside",
     "from_dict",
     "is_free_of_scale",
     "is_given",
     "outline",
     "preset_description",
     "preset_names",
+    "recipe_notes",
     "report_rows",
-    "resolution_asked_for",
     "save_recipe",
     "seconds_to_build",
     "settings_of",
-    "sizes_asked_for",
+    "swept",
     "thickness_factors",
     "to_dict",
+    "with_cell_size",
     "write_bytes",
     "write_obj",
+    "writer_for",
 ]

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ..analysis.local_thickness import fill_gaps, local_thickness
 from ..fields.shaping import CUT
 from ..meshing.layout import MeshLayout
 from ..meshing.tile_mesh import LATTICE, Surface
@@ -16,9 +17,9 @@ from ..runtime import limits
 from ..runtime.work import Progress, in_parallel
 from .colours import colours_of, legend_for
 from .cutting import Cutter
-from .display import Display, Look, MeshArrays, Piece
+from .display import Look, MeshArrays, Piece, display_of
 from .layer import Layer, Shading, coarsened, digest_of
-from .quantities import Gauge, fill_gaps
+from .quantities import Gauge
 
 MOST_TRIMMED = 1000
 """In a sample of more tiles, crumbs show: they are specks there, and each would cost a mesh of its own."""
@@ -77,7 +78,7 @@ class Arranger:
         self._makers: dict[str, Callable[[], MeshArrays]] = {}
         self._tiling, self._present = sample.tiling, np.ones(sample.tiling.shape, bool)
         pitch = np.array(_PITCHES.get(look.view, (1.0, 1.0, 1.0)))
-        self.display = Display(sample.placement.origin, sample.placement.tile_size, pitch)
+        self.display = display_of(sample, pitch)
         if look.view == "sheet":
             self._lay_out_sheet()
         elif look.view == "cutaway" and self._present.size > 1:  # the corner that faces the default camera
@@ -171,13 +172,21 @@ class Arranger:
         shown = np.asarray(((centres >= low) & (centres < high)).all(axis=1))
         shown[shown] = sample.region.contains(display.origin + centres[shown] * display.edges)
         arrays = gauge.polyhedra(shown & ~self._cutter.removes(centres) if self._cutter else shown, quantity)
-        if arrays.values is not None:
-            display.quantity, display.legend = quantity, legend_for(gauge.title(quantity), arrays.values)
-            arrays = arrays._replace(colours=colours_of(arrays.values, display.legend))
+        if (values := arrays.of_vertices.get(quantity)) is not None:
+            display.quantity, display.legend = quantity, legend_for(gauge.title(quantity), values)
+            arrays = arrays._replace(colours=colours_of(values, display.legend))
         self._place_once("Cells", "body", 0, arrays, np.zeros(3))
         display.bounds = (
             display.origin + np.array([arrays.vertices.min(axis=0), arrays.vertices.max(axis=0)]) * display.edges
         )
+
+    def _thickness(self, arrays: MeshArrays) -> np.ndarray:
+        """That of a cap is not known."""
+        if (normals := _vertex_normals(arrays)) is None:
+            return np.full(len(arrays.vertices), np.inf)
+        normals = normals / self.display.edges
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True) + 1e-30
+        return local_thickness(arrays.vertices * self.display.edges, arrays.faces, normals)
 
     def _colour(self, quantity: str) -> None:
         """Give each body and cap a mesh of its own at each of its positions, with a value at each vertex."""
@@ -185,20 +194,24 @@ class Arranger:
         names = [name for name, piece in display.pieces.items() if piece.role in ("body", "cap")]
         shown = {name: self.arrays(display.pieces[name].key) for name in names if len(display.positions[name])}
         spots = [(name, at / display.pitch) for name in shown for at in display.positions[name]]
-        gauge.prepare(quantity)
-
-        def measure(spot: tuple[str, np.ndarray]) -> np.ndarray:
-            arrays = shown[spot[0]]
-            return gauge.at(quantity, arrays.vertices + spot[1], _vertex_normals(arrays))
-
-        values = np.concatenate(in_parallel(measure, spots, self._progress, "Measuring"))
-        values = fill_gaps(np.vstack([shown[name].vertices + at for name, at in spots]), values)
+        if quantity == "local_thickness":
+            found = in_parallel(self._thickness, shown.values(), self._progress, "Measuring")
+            parts = [dict(zip(shown, found, strict=True))[name] for name, _ in spots]
+        else:
+            gauge.prepare()
+            parts = in_parallel(
+                lambda spot: gauge.at(quantity, shown[spot[0]].vertices + spot[1], _vertex_normals(shown[spot[0]])),
+                spots,
+                self._progress,
+                "Measuring",
+            )
+        values = fill_gaps(np.vstack([shown[name].vertices + at for name, at in spots]), np.concatenate(parts))
         display.quantity, display.legend = quantity, legend_for(gauge.title(quantity), values)
         ends = np.cumsum([len(shown[name].vertices) for name, _ in spots])
         for (name, at), own in zip(spots, np.split(values, ends[:-1]), strict=True):
             piece, arrays = (
                 display.pieces[name],
-                shown[name]._replace(values=own, colours=colours_of(own, display.legend)),
+                shown[name]._replace(of_vertices={quantity: own}, colours=colours_of(own, display.legend)),
             )
             self._place_once(" ".join(name.split()[:2]), piece.role, piece.number, arrays, at)
         for name in shown:
@@ -219,7 +232,9 @@ class Arranger:
     def _place_once(self, stem: str, role: str, number: int, arrays: MeshArrays, at: np.ndarray) -> None:
         """Show a mesh that belongs to one position and to this look alone."""
         if len(arrays.faces):
-            digest = digest_of(*arrays)
+            digest = digest_of(
+                arrays.vertices, arrays.faces, arrays.normals, arrays.colours, *arrays.of_vertices.values()
+            )
             piece = Piece(role, number, digest, lasts=False)
             self._place(f"{stem} only {digest[:8]}", piece, lambda: arrays, at[None])
 
@@ -244,9 +259,27 @@ class Arranger:
         """Show a piece at these places of the tiling too. Its key need only cover its arrays."""
         display = self.display
         if name not in display.pieces:
-            display.pieces[name] = piece = piece._replace(key=digest_of(name, piece))
-            self._makers[piece.key], display.positions[name] = make, np.empty((0, 3))
+            display.pieces[name] = piece = piece._replace(
+                key=digest_of(name, piece, display.edges, self._sample.skin > 0)
+            )
+            self._makers[piece.key] = lambda: self._described(make(), piece)
+            display.positions[name] = np.empty((0, 3))
         display.positions[name] = np.vstack([display.positions[name], places * display.pitch])
+
+    def _described(self, arrays: MeshArrays, piece: Piece) -> MeshArrays:
+        """A piece with the attributes that hold wherever it shows."""
+        is_skin = self._sample.skin > 0 and piece.number not in (CUT_FACES, *self._sample.region.open_sides)
+        same: dict[str, dict[str, np.generic]] = {
+            "body": {"tile": np.int32(piece.number)},
+            "cap": {"skin" if is_skin else "cut_face": np.True_},
+        }
+        return arrays._replace(
+            of_vertices={
+                **arrays.of_vertices,
+                "foam_position": (arrays.vertices * self.display.edges).astype(np.float32),
+            },
+            of_faces={key: np.full(len(arrays.faces), value) for key, value in same.get(piece.role, {}).items()},
+        )
 
     def _place_body(self, layer: Layer, index: int, places: np.ndarray) -> None:
         if len(layer.meshes[index].body.faces):

@@ -10,6 +10,13 @@ from ..runtime.lazy import library
 color = library("skimage.color")
 
 
+# Safe for colour-blind readers: Okabe and Ito's colours, then Paul Tol's muted ones.
+PALETTE = (
+    *("E69F00", "0072B2", "009E73", "CC79A7", "56B4E9", "D55E00", "F0E442"),
+    *("332288", "88CCEE", "882255", "DDCC77", "117733", "CC6677", "44AA99", "999933", "AA4499"),
+)
+
+
 class Legend(TypedDict):
     """The quantity that colours show, with its unit, and the values at both ends of the map."""
 

@@ -1,11 +1,14 @@
 """A sample as a viewer gets it: shared meshes, and the places where each shows."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from ..meshing.normals import corner_normals
+from ..model import SampleRecord
+from ..pipeline.samples import cell_size_mm
 from .colours import Legend
 
 
@@ -34,6 +37,16 @@ class Look:
     cut: Cut | None = None
     light: bool = False
     """Whether each body gets a coarse twin, for a viewer to draw while it works."""
+    most_whole: float = 0
+    """A sample of no more triangles shows as one mesh, if the view is of the sample alone."""
+    material: str = "all"
+    """The part of a coated design that such a mesh has."""
+    is_bare: bool = False
+    """Whether such a mesh goes without the attributes that take time to measure."""
+
+    @property
+    def may_be_whole(self) -> bool:
+        return self.most_whole > 0 and self.view == "sample" and not (self.particles or self.codes or self.light)
 
 
 class Piece(NamedTuple):
@@ -50,7 +63,7 @@ class Piece(NamedTuple):
 
 
 class MeshArrays(NamedTuple):
-    """A piece's triangles, in tile edges."""
+    """A piece's triangles: in tile edges, or those of a whole foam in mm."""
 
     vertices: np.ndarray
     faces: np.ndarray
@@ -58,11 +71,14 @@ class MeshArrays(NamedTuple):
     """One for each corner of each face, or for each vertex of a piece without creases. A flat piece has none."""
     probes: tuple[int, ...] = ()
     """Four vertices far apart, which tell a viewer how its user has transformed the mesh. A flat piece has none."""
-    values: np.ndarray | None = None
-    """The display's quantity at each vertex."""
     colours: np.ndarray | None = None
-    """Those values in the legend's colours, as sRGB and alpha."""
+    """The display's quantity at each vertex in the legend's colours, as sRGB and alpha."""
     has_creases: bool = True
+    of_vertices: Mapping[str, np.ndarray] = {}
+    of_faces: Mapping[str, np.ndarray] = {}
+    """Attributes by name. docs/figures.md lists them."""
+    edges: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
+    """In place of normals: each edge's two vertices, the edge that leaves each corner, and whether each is sharp."""
 
 
 @dataclass(eq=False)
@@ -73,6 +89,10 @@ class Display:
     edges: np.ndarray
     pitch: np.ndarray
     """From one tile's position to the next."""
+    cell_size: float
+    """The mean diameter of the foam's cells, in mm."""
+    is_whole: bool = False
+    """Whether its one piece is the whole solid, in the sample's mm."""
     bounds: np.ndarray = field(default_factory=lambda: np.zeros((2, 3)))
     """The lower and the upper corner of all that shows, in mm."""
     pieces: dict[str, Piece] = field(default_factory=dict)
@@ -89,6 +109,12 @@ class Display:
     def corners(self, positions: np.ndarray) -> np.ndarray:
         """Where the origins of the pieces at these positions lie, in mm."""
         return np.asarray(self.origin + (positions + 0.5) * self.edges - self.turn @ (self.edges / 2))
+
+
+def display_of(sample: SampleRecord, pitch: np.ndarray) -> Display:
+    """An empty display."""
+    placement = sample.placement
+    return Display(placement.origin, placement.tile_size, pitch, cell_size_mm(sample.design, placement.tile_size))
 
 
 def shaded(

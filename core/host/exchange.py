@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 RETIRED = 3
-"""The status of a worker that ended by itself: it was idle for long, or a cancelled task would not stop."""
+"""The status of a worker that ended by itself: it was idle for long."""
 
 _PREFIX = "wangfoam-task-"
 _STALE_SECONDS = 24 * 3600
@@ -27,6 +27,7 @@ class Exchange:
 
     def __init__(self, folder: Path) -> None:
         self.folder, self._read = folder, 0
+        self._mark = folder.with_name(f"{folder.name}-busy")
 
     @classmethod
     def create(cls) -> "Exchange":
@@ -60,6 +61,15 @@ class Exchange:
             lines = stream.read().split(b"\n")[:-1]
         self._read += sum(len(line) + 1 for line in lines)
         return [(step, done) for step, done in map(json.loads, lines)]
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether the worker is at this task. The mark lies beside the folder, and so outlasts a cancelling."""
+        return self._mark.exists()
+
+    def set_busy(self, is_busy: bool) -> None:
+        with contextlib.suppress(OSError):
+            (self._mark.mkdir if is_busy else self._mark.rmdir)()
 
     def remove(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)

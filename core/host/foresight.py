@@ -1,7 +1,6 @@
 """What a host can tell its user before any work is done. All of it is quick enough to call while drawing."""
 
 import functools
-import re
 
 import numpy as np
 
@@ -29,17 +28,6 @@ def is_free_of_scale(recipe: Recipe) -> bool:
     """Whether nothing in a recipe but the tile's size is in mm, so that its design suits tiles of any size."""
     has_units = to_dict(recipe) != worked_out(recipe)
     return not (recipe.cells or has_units or any(stage.sizes for stage in recipe.stages))
-
-
-def resolution_asked_for(message: str) -> int | None:
-    """The resolution that a warning or an error advises, if it advises one."""
-    found = re.search(r"raise tiles\.resolution to (\d+)", message)
-    return int(found[1]) if found else None
-
-
-def sizes_asked_for(message: str) -> list[float]:
-    """The longest side in mm that a part would have in each of the units that a message suggests."""
-    return [max(map(float, size.split(" x "))) for size in re.findall(r"--unit \w+ \((.+?) mm\)", message)]
 
 
 @functools.lru_cache(4)

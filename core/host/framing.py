@@ -34,11 +34,32 @@ def frame_parallel(points: np.ndarray, rotation: np.ndarray) -> tuple[np.ndarray
     return rotation @ [*(low + high)[:2] / 2, high[2] + np.linalg.norm(high - low)], (high - low)[:2]
 
 
+def frame_aside(
+    points: np.ndarray, rotation: np.ndarray, window: np.ndarray, has_perspective: bool
+) -> tuple[np.ndarray, float]:
+    """The pivot of an orbiting view, and its distance from that, at which the points nearly fill a part of the view.
+
+    `window` has the two corners of that part, as slopes to the right and upward from the view's axis.
+    """
+    local, (low, high) = points @ rotation, window.mean(axis=0) + 0.88 * (window - window.mean(axis=0))
+    middle = (local[:, 2].min() + local[:, 2].max()) / 2
+    near = (local[:, 2:] - middle) * has_perspective
+    most, least = (local[:, :2] + high * near).max(axis=0), (local[:, :2] + low * near).min(axis=0)
+    distance = float(((most - least) / (high - low)).max())
+    return rotation @ [*(most + least - (high + low) * distance) / 2, middle], distance
+
+
 def outline(points: np.ndarray) -> np.ndarray:
-    """A few of the points, which a camera sees as about as large as all of them."""
+    """A few of the points, from all over, which a camera sees as about as large as all of them."""
     ways = np.array([way for way in itertools.product((-2, -1, 0, 1, 2), repeat=3) if 2 in np.abs(way)], np.float32)
     some = points[:: len(points) // 20_000 + 1]
-    return np.asarray(some[np.unique((ways @ some.T).argmax(axis=1))])
+    return np.vstack([some[np.unique((ways @ some.T).argmax(axis=1))], points[:: max(len(points) // 4000, 100)]])
+
+
+def swept(points: np.ndarray) -> np.ndarray:
+    """Points on the cylinder that these fill as they turn about the z axis."""
+    circle = np.hypot(*points.T[:2]).max() * np.exp(2j * np.pi * np.arange(48) / 48)
+    return np.array([[at.real, at.imag, z] for at in circle for z in (points[:, 2].min(), points[:, 2].max())])
 
 
 def far_apart(points: np.ndarray) -> list[int]:

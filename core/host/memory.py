@@ -4,8 +4,11 @@ import dataclasses
 import io
 from dataclasses import dataclass
 
+import numpy as np
+
 from ..meshing.layout import MeshLayout
 from ..model import DesignRecord, SampleRecord
+from ..pipeline.samples import scaled
 from ..storage import design_file, sample_file
 from .orders import Stored
 
@@ -19,6 +22,8 @@ class Foam:
     stored: Stored
     sample: SampleRecord
     particles: MeshLayout | None = None
+    scaled: tuple[tuple[float, ...], SampleRecord] | None = None
+    """The last scale that it was asked for at, and its sample at that scale."""
 
 
 def _design_bytes(sample: SampleRecord) -> bytes:
@@ -50,6 +55,15 @@ class Memory:
         sample = sample_file.sample_from_bytes(self.design(stored), stored.sample)
         particles = sample_file.layout_from_bytes(stored.particles) if stored.particles else None
         return self._remember(Foam(stored, sample, particles))
+
+    def scaled(self, stored: Stored, scale: tuple[float, ...]) -> SampleRecord:
+        """A stored sample, made larger by these factors on its axes."""
+        foam = self.open(stored)
+        if all(factor == 1 for factor in scale):
+            return foam.sample
+        if foam.scaled is None or foam.scaled[0] != scale:
+            foam.scaled = scale, scaled(foam.sample, np.array(scale))
+        return foam.scaled[1]
 
     def store(self, sample: SampleRecord, particles: MeshLayout | None) -> Foam:
         """Encode a foam. What a remembered one has in common with it is not encoded again."""

@@ -4,18 +4,14 @@ import functools
 
 import numpy as np
 
-from ..analysis.local_thickness import compact_field, local_thickness
+from ..analysis.cell_lookup import holding
 from ..analysis.polyhedra import Cells
+from ..cells.tiled import TiledSource
 from ..model import SampleRecord
-from ..pipeline.shaped import fields_at
 from ..recipe.choices import Choice
-from ..runtime import limits
 from ..runtime.errors import LimitError, WangFoamError
-from ..runtime.lazy import library
-from ..runtime.work import Progress, in_parallel
+from ..runtime.work import Progress
 from .display import MeshArrays
-
-spatial = library("scipy.spatial")
 
 QUANTITIES = (
     Choice("cell_volume", "Cell Volume", "The volume of the cell that each point faces"),
@@ -63,35 +59,13 @@ class Gauge:
         stretch = (self._sample.placement.tile_size / self._packed.grid.extent)[: self._sample.design.dimension]
         return np.asarray(np.array([cell.volume for cell in self._cells.polyhedra]) * stretch.prod())
 
-    @functools.cached_property
-    def _field(self) -> np.ndarray:
-        sample, voxels = self._sample, self._sample.placement.voxels
-        shape = sample.placement.tiles * voxels + 1
-        limits.require_memory(shape.prod(dtype=float), "measuring the local thickness", "use fewer tiles")
-        whole = np.full(shape, 127, np.int8)
-
-        def paste(position: tuple[int, ...]) -> None:
-            low, high = np.array(sample.placement.window(position), np.int64) + voxels * position
-            window = tuple(map(slice, low, high + 1))
-            whole[window] = compact_field(fields_at(sample, position, "all")[0][0])
-
-        in_parallel(paste, np.ndindex(sample.tiling.shape), self._progress, "Measuring")
-        return whole
-
-    def prepare(self, quantity: str) -> None:
+    def prepare(self) -> None:
         """Do the work that all points share, after which several threads may call `at`."""
-        _ = self._field if quantity == "local_thickness" else self._cells
+        _ = self._cells
 
     def at(self, quantity: str, points: np.ndarray, normals: np.ndarray | None) -> np.ndarray:
-        """The value at each point of the surface. Without `normals`, a thickness is not known and is infinite."""
-        placement, extent = self._sample.placement, self._packed.grid.extent
-        if quantity == "local_thickness":
-            if normals is None:
-                return np.full(len(points), np.inf)
-            normals = normals / placement.tile_size
-            normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-            return local_thickness(self._field, placement.spacing, points * placement.tile_size, normals)
-        points = points * extent
+        """A quantity of the cells, at each point of the surface."""
+        points = points * self._packed.grid.extent
         if normals is not None and self._sample.design.morphology.widths():  # a wall lies between cells: step off it
             points = points + 0.1 * self._packed.cell_size * normals
         return np.asarray(self._of_cells(quantity)[self._cells.holding(points)])
@@ -118,8 +92,8 @@ class Gauge:
             count += len(corners)
         if not count:
             raise WangFoamError("no cell has its middle in what shows of this sample; make it larger")
-        values = self._of_cells(quantity)[np.concatenate(owners)] if quantity else None
-        return MeshArrays(np.vstack(vertices).astype(np.float32), np.vstack(faces), values=values)
+        values = {quantity: self._of_cells(quantity)[np.concatenate(owners)]} if quantity else {}
+        return MeshArrays(np.vstack(vertices).astype(np.float32), np.vstack(faces), of_vertices=values)
 
 
 def _prism(corners: np.ndarray, sides: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -131,12 +105,16 @@ def _prism(corners: np.ndarray, sides: np.ndarray) -> tuple[np.ndarray, np.ndarr
     return points, np.vstack([*walls, lids[:, ::-1], lids + count])
 
 
-def fill_gaps(points: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """Values in which each infinite one is replaced by that of the nearest point that has one."""
-    if (known := np.isfinite(values)).all():
-        return values
-    if not known.any():
-        raise WangFoamError("this sample has no wall or strut whose thickness could be measured")
-    filled = values.copy()
-    filled[~known] = values[known][spatial.cKDTree(points[known], balanced_tree=False).query(points[~known])[1]]
-    return filled
+def cells_at(sample: SampleRecord, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each point in mm, the number of the cell that holds it, and that cell's random number from 0 to 1."""
+    placement, extent, flat = sample.placement, sample.design.packed.grid.extent, slice(sample.design.dimension)
+    source, scale = (
+        TiledSource(sample.design.packed, sample.tiling, sample.options.periodic),
+        extent / placement.tile_size,
+    )
+    box = ((sample.bounds - placement.origin) * scale)[:, flat]
+    centres, radii = source.seeds_in(box + np.array([[-1.5], [1.5]]) * source.spacing)
+    if not len(centres):
+        return np.zeros(len(points), np.int32), np.zeros(len(points), np.float32)
+    numbers = holding(centres, radii, ((points - placement.origin) * scale)[:, flat])
+    return numbers, np.random.default_rng(0).random(len(centres), np.float32)[numbers]

@@ -3,14 +3,7 @@
 import numpy as np
 
 from ..formats import obj
-from ..formats.writers import writer_for
-from ..runtime.files import PathLike, atomic_write, check_writable
-
-
-def check_export(path: PathLike) -> None:
-    """Refuse a path that names no format or cannot be written, before any work is done for it."""
-    writer_for(path)
-    check_writable(path)
+from ..runtime.files import PathLike, atomic_write
 
 
 def write_obj(path: PathLike, vertices: np.ndarray, faces: np.ndarray) -> None:

@@ -7,21 +7,17 @@ from typing import Generic, NamedTuple, TypedDict, TypeVar
 
 import numpy as np
 
-from ..api.design import Design, load
-from ..api.sample import Sample
-from ..formats.streams import Picture
-from ..formats.writers import writer_for
+from ..api.design import load
+from ..meshing.closed import ClosedSolid
 from ..model import DesignRecord, SampleRecord
 from ..parts.reading import read_part
 from ..pipeline.exact_cut import one_mesh
 from ..pipeline.meshes import layout_of, tile_meshes
-from ..pipeline.samples import scaled
-from ..pipeline.solids import exported_solid
+from ..pipeline.solids import exported_solid, triangle_forecast
 from ..recipe import Finishing, Recipe
 from ..report.notes import design_notes, sample_notes
-from ..report.types import Report
 from ..runtime import limits
-from ..runtime.files import remove_partials
+from ..runtime.notes import PlainNote
 from ..runtime.work import Progress, in_parallel
 from .arrangement import Arranger
 from .display import Display, Look
@@ -30,8 +26,11 @@ from .making import make_foam, make_sample
 from .memory import Foam, Memory
 from .orders import DesignOrder, PartToFill, SampleOrder, Stored, Triangles
 from .particles import particle_layout
+from .whole import Whole
 
 Result = TypeVar("Result", covariant=True)
+
+_BYTES_A_TRIANGLE = 400  # in the worker and in the host
 
 
 class Bench(NamedTuple):
@@ -58,7 +57,8 @@ class Summary(TypedDict, total=False):
     size: list[float]
     """The sample's extent in mm."""
     triangles: int
-    notes: list[str]
+    notes: list[PlainNote]
+    """Files of older versions have only their text."""
     filled: bool
     coated: bool
     resolution: int
@@ -68,13 +68,19 @@ class Summary(TypedDict, total=False):
     """That of the bare foam. It is None if the sample is graded or finished."""
 
 
-def _bare_fraction(sample: SampleRecord) -> float | None:
-    if sample.grading or sample.finishing != Finishing():
-        return None
+def _tiles_volume(sample: SampleRecord) -> float:
     layout = layout_of(sample)
     voxels = np.array([mesh.solid_volume for mesh in layout.meshes])[layout.which].sum()
-    room = sample.part.volume if sample.part else sample.outline.volume
-    return float(voxels * sample.placement.spacing.prod() / room)
+    return float(voxels * sample.placement.spacing.prod())
+
+
+def whole_solid(sample: SampleRecord, look: Look, progress: Progress) -> ClosedSolid | None:
+    """The solid that an export would write, if the sample is to show as one mesh."""
+    if not look.may_be_whole or (triangles := triangle_forecast(sample, progress)) > look.most_whole:
+        return None
+    limits.require_memory(_BYTES_A_TRIANGLE * triangles, "one mesh of this foam", "keep it as tiles, or export it")
+    material = look.material if sample.design.morphology.is_coated else "all"
+    return exported_solid(sample, material, look.keep_crumbs, progress)
 
 
 @dataclass(frozen=True)
@@ -124,110 +130,46 @@ class Build(Task[Built]):
         assert old is not None
         return sample_of(old)
 
-    def _foam(self, bench: Bench) -> Foam:
-        if self.sample is None:
-            assert self.stored is not None
-            foam = bench.memory.open(self.stored)
-            sample, particles = foam.sample, foam.particles
-        else:
-            foam, sample, particles = None, self._sample(bench, self.sample), None
+    def _foam(self, bench: Bench) -> tuple[Foam, ClosedSolid | None]:
+        """The foam with all that shows of it meshed, and its solid if that shows as one mesh."""
+        assert self.sample or self.stored
+        foam = None if self.sample or not self.stored else bench.memory.open(self.stored)
+        sample, particles = (
+            (foam.sample, foam.particles) if foam else (self._sample(bench, self.sample or SampleOrder()), None)
+        )
+        if (solid := whole_solid(sample, self.look, bench.progress)) is None:
             if sample.is_plain and not sample.design.packed.tileset.is_large:  # so that reshuffling takes no time
                 tile_meshes(sample.design, progress=bench.progress)
             layout_of(sample, "all", bench.progress)
         if self.look.particles and particles is None and sample.design.morphology.widths():
             foam, particles = None, particle_layout(sample, lambda _, done: bench.progress("Meshing particles", done))
-        return foam or bench.memory.store(sample, particles)
+        return foam or bench.memory.store(sample, particles), solid
 
     def run(self, bench: Bench) -> Built:
-        foam = self._foam(bench)
-        sample, design = foam.sample, foam.sample.design
-        arranger = Arranger(sample, self.look, foam.particles, bench.progress)
+        foam, solid = self._foam(bench)
+        sample, design, progress = foam.sample, foam.sample.design, bench.progress
+        arranger = (
+            Whole(sample, one_mesh(solid), self.look, progress)
+            if solid
+            else Arranger(sample, self.look, foam.particles, progress)
+        )
         missing = [piece.key for piece in arranger.display.pieces.values() if piece.key not in self.have]
-        in_parallel(lambda key: bench.exchange.put(key, arranger.arrays(key)), missing, bench.progress, "Shading")
+        in_parallel(lambda key: bench.exchange.put(key, arranger.arrays(key)), missing, progress, "Shading")
+        is_bare = not sample.grading and sample.finishing == Finishing() and (not solid or self.look.material == "all")
+        room = sample.part.volume if sample.part else sample.outline.volume
         summary = Summary(
             dimension=design.dimension,
             size=sample.region.size.tolist(),
-            triangles=layout_of(sample).triangle_count(),
-            notes=list(map(str, [*design_notes(design), *sample_notes(sample)])),
+            triangles=solid.face_count if solid else layout_of(sample).triangle_count(),
+            notes=[note.plain() for note in (*design_notes(design), *sample_notes(sample))],
             filled=self.sample.shape == "part" if self.sample else sample.part is not None,
             coated=design.morphology.is_coated,
             resolution=design.recipe.tiles.resolution,
             members={key: float(getattr(design.structure, key)) for key in design.morphology.widths()},
-            solid_fraction=_bare_fraction(sample),
+            solid_fraction=(solid.volume if solid else _tiles_volume(sample)) / room if is_bare else None,
         )
         is_changed = self.stored is None or self.stored[:2] != foam.stored[:2]
         return Built(foam.stored, design.recipe, summary, arranger.display, is_changed)
-
-
-@dataclass(frozen=True)
-class _OnSolid(Task[Result]):
-    """A task on the solid of a stored foam. `Sample.report` describes the last four fields."""
-
-    stored: Stored
-    scale: tuple[float, ...] = (1.0, 1.0, 1.0)
-    """How much larger the host shows the foam than it was built, on each axis."""
-    nozzle: float = 0.4
-    material: str = "all"
-    keep_crumbs: bool = False
-    density: float | None = None
-
-    def _sample(self, bench: Bench) -> Sample[Design]:
-        record = bench.memory.open(self.stored).sample
-        is_scaled = any(factor != 1 for factor in self.scale)
-        return Sample(Design(record.design), scaled(record, np.array(self.scale)) if is_scaled else record)
-
-    def _report(self, sample: Sample[Design], progress: Progress) -> Report:
-        return sample.report(
-            self.nozzle, material=self.material, keep_crumbs=self.keep_crumbs, density=self.density, progress=progress
-        )
-
-
-@dataclass(frozen=True)
-class Export(_OnSolid[Report | None]):
-    """Write a file. The answer is the print report, if the file is a mesh."""
-
-    path: str = ""
-    picture: Picture = Picture()
-
-    def run(self, bench: Bench) -> Report | None:
-        sample = self._sample(bench)
-        dpi, scale_bar = self.picture
-        sample.export(
-            self.path,
-            material=self.material,
-            keep_crumbs=self.keep_crumbs,
-            dpi=dpi,
-            scale_bar=scale_bar,
-            progress=bench.progress,
-        )
-        return self._report(sample, bench.progress) if writer_for(self.path).is_solid else None
-
-    def clean_up(self, pid: int) -> None:
-        remove_partials(self.path, pid)
-
-
-@dataclass(frozen=True)
-class Measure(_OnSolid[Report]):
-    """The print report, and with `statistics` all of `Sample.stats`."""
-
-    statistics: bool = False
-
-    def run(self, bench: Bench) -> Report:
-        sample = self._sample(bench)
-        if self.statistics:
-            return sample.stats(self.nozzle, density=self.density, progress=bench.progress)
-        return self._report(sample, bench.progress)
-
-
-@dataclass(frozen=True)
-class Weld(_OnSolid[Triangles]):
-    """The solid that an export would write, as one mesh with each vertex once."""
-
-    def run(self, bench: Bench) -> Triangles:
-        solid = exported_solid(self._sample(bench).record, self.material, self.keep_crumbs, bench.progress)
-        limits.require_memory(400 * solid.face_count, "one mesh of this foam", "export it instead")
-        bench.progress("Welding", 0)
-        return Triangles(*one_mesh(solid))
 
 
 @dataclass(frozen=True)

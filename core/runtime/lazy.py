@@ -9,13 +9,18 @@ import importlib
 import os
 import sys
 import threading
+from pathlib import Path
 from typing import Any
 
 LOADING = threading.RLock()
 """Held while a library loads. Two threads that import parts of one package at once can get half a module."""
 
-if sys.platform == "win32" and (_folder := os.environ.get("WANGFOAM_DLL_FOLDER")):
-    os.add_dll_directory(_folder)  # where a host keeps the C++ runtime that numba needs
+if sys.platform == "win32":
+    if _folder := os.environ.get("WANGFOAM_DLL_FOLDER"):
+        os.add_dll_directory(_folder)  # where a host keeps the C++ runtime that numba needs
+    # Blender 4.2 and 4.3 unpack this folder of a wheel as it stands, and manifold3d has its DLLs there.
+    for _unpacked in Path(__file__).parents[2].glob("manifold3d-*.data/platlib"):
+        os.add_dll_directory(str(_unpacked))
 
 
 class _Library:

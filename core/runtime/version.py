@@ -1,3 +1,3 @@
-"""The release's number."""
+"""The release's number. In an add-on's zip, a digest of the sources follows it after a plus sign."""
 
-VERSION = "0.1.0"
+VERSION = "0.2.0"

@@ -66,11 +66,6 @@ def recipe_notes(recipe: Recipe, grid: Grid | None = None, solved: Structure | N
     return found | {key: note("no-effect", "{why}", key=key, why=why) for key, why in unused}
 
 
-def advice(recipe: Recipe) -> dict[str, str]:
-    """`recipe_notes` as text."""
-    return {key: str(found) for key, found in recipe_notes(recipe).items()}
-
-
 def _changed_in_vain(section: Stage | Structure, subject: str) -> list[str]:
     """The keys that are off their defaults though this shape, or this kind of structure, does not use them."""
     specs = settings_of(section).items()

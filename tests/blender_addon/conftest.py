@@ -43,10 +43,12 @@ def pytest_generate_tests(metafunc):
     if "bpy" in metafunc.fixturenames:
         pairs = [pair.split("::") for pair in metafunc.config.getoption("blender")]
         names = [Path(python).parents[1].name for python, _ in pairs]
+        marks = [pytest.mark.slow] * getattr(metafunc.function, "is_slow", False)
+        others = [pytest.mark.slow] * (not getattr(metafunc.function, "runs_everywhere", False))
         groups = [
-            pytest.param(p, id=name, marks=pytest.mark.xdist_group(name)) for p, name in zip(pairs, names, strict=True)
+            pytest.param(pair, id=name, marks=[pytest.mark.xdist_group(name), *marks, *(others if number else ())])
+            for number, (pair, name) in enumerate(zip(pairs, names, strict=True))
         ]
-        groups = groups[:1] if getattr(metafunc.function, "runs_once", False) else groups
         metafunc.parametrize("bpy", groups, indirect=True, scope="session")
 
 

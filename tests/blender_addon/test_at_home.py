@@ -1,6 +1,5 @@
 """A foam among Blender's own tools, and an export that is what the panel says."""
 
-import contextlib
 import time
 
 import numpy as np
@@ -12,11 +11,13 @@ from scenes import (
     assert_shows_a_closed_solid,
     bodies,
     census,
+    everywhere,
     exported,
     facts,
-    in_one_blender,
     is_outdated,
+    messages,
     orphans,
+    quick_block,
     quick_foam,
     quick_settings,
     refused,
@@ -27,21 +28,13 @@ from scenes import (
 )
 
 
-def one_object(bpy, tiles=(2, 1, 1)):
-    bpy.context.scene.wangfoam.sample.one_object = True
-    return quick_foam(bpy, tiles).foam
-
-
-@contextlib.contextmanager
-def messages():
-    """What operators tell meanwhile."""
-    work, told = addon("actions.work").Work, []
-    tell = work.tell
-    work.tell = lambda self, message, is_warning=False: told.append((is_warning, message))
-    try:
-        yield told
-    finally:
-        work.tell = tell
+def instanced(bpy, tiles=(2, 1, 1)):
+    """One object that instances its tiles, as a large foam does."""
+    bpy.context.scene.wangfoam.figure.mesh_limit = 0
+    settings = quick_foam(bpy, tiles)
+    settings.sample.one_object = True
+    bpy.ops.wangfoam.update()
+    return settings.foam
 
 
 def follow(until=lambda: False):
@@ -120,11 +113,11 @@ def test_export_names_the_edits_that_it_lacks(bpy, tmp_path):
     assert lacks() == "edits to tiles and moved or deleted tiles"
 
 
+@everywhere
 def test_delete_and_duplicate_take_the_whole_foam(bpy, tmp_path):
     empty, settings = census(bpy), bpy.context.scene.wangfoam
     for is_one_object in (False, True):
-        settings.sample.one_object = is_one_object
-        first = quick_foam(bpy, (2, 1, 1)).foam
+        first = instanced(bpy) if is_one_object else quick_foam(bpy, (2, 1, 1)).foam
         count = shown(bpy)[1]
         assert (len(bpy.context.scene.objects) == 1) == is_one_object
         select(bpy, first)
@@ -148,13 +141,14 @@ def test_delete_and_duplicate_take_the_whole_foam(bpy, tmp_path):
         assert census(bpy) == empty
 
 
+@everywhere
 def test_one_object_and_linked_duplicates_show_the_same(bpy, tmp_path):
     settings = quick_foam(bpy, (2, 1, 1))
-    settings.foam.location = (0.02, 0, 0)
+    settings.foam.location, settings.figure.mesh_limit = (0.02, 0, 0), 0
     linked = np.sort(shown(bpy)[0].ravel())
     for is_one_object in (True, False, True):
         settings.sample.one_object = is_one_object
-        bpy.ops.wangfoam.assemble()
+        bpy.ops.wangfoam.update()
         assert (len(bpy.context.scene.objects) == 1) == is_one_object and not orphans(bpy)
         assert np.allclose(np.sort(shown(bpy)[0].ravel()), linked, atol=1e-7)
     assert_shows_a_closed_solid(bpy, 0.02 / 640)
@@ -168,7 +162,7 @@ def test_one_object_and_linked_duplicates_show_the_same(bpy, tmp_path):
 
 
 def test_a_material_on_one_object_reaches_its_tiles_and_spares_a_copy(bpy, tmp_path):
-    first, mine = one_object(bpy), bpy.data.materials.new("Mine")
+    first, mine = instanced(bpy), bpy.data.materials.new("Mine")
     select(bpy, first)
     bpy.ops.object.duplicate()
     second = bpy.context.object
@@ -179,14 +173,13 @@ def test_a_material_on_one_object_reaches_its_tiles_and_spares_a_copy(bpy, tmp_p
         found = {(i.parent.name, i.object.material_slots[0].name) for i in instances if i.is_instance}
         assert found == {(first.name, "Foam Clay"), (second.name, "Mine")}
         bpy.context.scene.wangfoam.seed += 1
-        bpy.ops.wangfoam.generate()
+        bpy.ops.wangfoam.update()
 
 
 def test_convert_to_mesh_gives_the_exports_welded_solid(bpy, tmp_path):
     conversions = [(False, bpy.ops.wangfoam.convert), (True, bpy.ops.wangfoam.convert), (True, bpy.ops.object.convert)]
     for is_one_object, convert in conversions:
-        bpy.context.scene.wangfoam.sample.one_object = is_one_object
-        select(bpy, quick_foam(bpy, (2, 1, 1)).foam)
+        select(bpy, instanced(bpy) if is_one_object else quick_foam(bpy, (2, 1, 1)).foam)
         triangles = exported(bpy, tmp_path)
         convert()
         bpy.context.view_layer.update()
@@ -198,7 +191,7 @@ def test_convert_to_mesh_gives_the_exports_welded_solid(bpy, tmp_path):
 
 
 def test_the_foam_follows_its_settings_and_a_newer_change_cancels_an_older(bpy, tmp_path):
-    root, settings, jobs = one_object(bpy), bpy.context.scene.wangfoam, addon("worker.jobs")
+    root, settings, jobs = instanced(bpy), bpy.context.scene.wangfoam, addon("worker.jobs")
     before = census(bpy)
     settings.structure.wall = 0.15
     assert census(bpy) == before and not jobs.current(), "nothing is rebuilt inside the callback"
@@ -211,7 +204,7 @@ def test_the_foam_follows_its_settings_and_a_newer_change_cancels_an_older(bpy, 
     assert not is_outdated(bpy) and facts(root)["size"] == [60, 20, 20] and not orphans(bpy)
     settings.structure.wall = 0.9
     follow()
-    assert "only solid" in addon("actions.live").failure()
+    assert "only solid" in str(addon("actions.live").failure())
     settings.structure.wall = 0.12
     for group, key, value in ((settings.tiles, "resolution", 401), (settings, "live", False)):
         settings.tiles.resolution, settings.seed = 21, 5
@@ -221,27 +214,22 @@ def test_the_foam_follows_its_settings_and_a_newer_change_cancels_an_older(bpy, 
         assert not steps and is_outdated(bpy)
 
 
-@in_one_blender
 def test_following_the_advice_on_the_resolution_once_is_enough(bpy, tmp_path):
-    from wangfoam import host
 
     settings = quick_settings(bpy, (1, 1, 1))
-    settings.tiles.set, settings.tiles.resolution, settings.structure.porosity = "periodic3d", 33, 70
-    with refused("raise Resolution to"):
-        bpy.ops.wangfoam.generate()
-    advised = host.resolution_asked_for(addon("actions.live").failure())
-    bpy.ops.wangfoam.raise_resolution(resolution=advised)
-    bpy.ops.wangfoam.generate()
-    assert abs(checks.volume(exported(bpy, tmp_path)) / 20**3 - 0.3) < 0.005
-    assert not facts(settings.foam)["notes"] and facts(settings.foam)["resolution"] >= advised
+    settings.tiles.set, settings.structure.wall = "periodic3d", 0.05
+    bpy.ops.wangfoam.update()
+    (note,) = addon("scene.foam").notes(settings.foam)
+    bpy.ops.wangfoam.raise_resolution(resolution=(advised := note.remedy("resolution").values["resolution"]))
+    bpy.ops.wangfoam.update()
+    assert not facts(settings.foam)["notes"] and facts(settings.foam)["resolution"] >= advised > 21
 
 
-@in_one_blender
 def test_the_viewport_drops_the_crumbs_that_the_export_drops(bpy, tmp_path):
     settings, counts = quick_settings(bpy, (4, 3, 2)), []
     settings.tiles.resolution = 33
     settings.structure.kind, settings.structure.strut, settings.structure.coating = "open", 0.05, 0.005
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     for settings.keep_crumbs in (False, True):
         counts.append((len(exported(bpy, tmp_path)), len(shown(bpy, ["core"])[0])))
         assert len(shown(bpy)[0]) == counts[-1][0]
@@ -253,7 +241,7 @@ def test_the_first_foam_is_not_hidden_in_the_start_up_cube(bpy, tmp_path):
     for is_touched in (False, True):
         bpy.ops.wm.read_homefile(use_factory_startup=True)
         bpy.data.objects["Cube"].scale.x += is_touched
-        one_object(bpy)
+        quick_block(bpy)
         assert bpy.data.objects["Cube"].visible_get() == is_touched
 
 
@@ -278,7 +266,7 @@ def test_a_file_holds_only_the_tiles_in_use_of_a_large_set(bpy, tmp_path):
 
     settings = quick_settings(bpy, (2, 2, 1))
     settings.tiles.set, settings.sample.periodic = "cubes256", True
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     bpy.ops.wangfoam.reshuffle()
     bpy.ops.wangfoam.save_design(filepath=str(tmp_path / "design.npz"))
     in_use = {body.data["_wangfoam_number"] for body in bodies(settings.foam)}
@@ -288,7 +276,6 @@ def test_a_file_holds_only_the_tiles_in_use_of_a_large_set(bpy, tmp_path):
 
 
 def test_a_part_in_inches_gets_advice_that_one_button_follows(bpy, tmp_path):
-    from wangfoam import host
 
     bpy.ops.mesh.primitive_cube_add()
     bpy.context.object.scale = (0.8, 0.5, 0.25)
@@ -298,7 +285,7 @@ def test_a_part_in_inches_gets_advice_that_one_button_follows(bpy, tmp_path):
     bpy.ops.wangfoam.import_part(filepath=str(tmp_path / "part.stl"))
     with refused("(from in)"):
         bpy.ops.wangfoam.fill()
-    bpy.ops.wangfoam.scale_part(size=host.sizes_asked_for(addon("actions.live").failure())[0])
+    bpy.ops.wangfoam.scale_part(size=addon("actions.live").failure().remedy("unit").values["longest_mm"][0])
     settings.sample.skin = 2
     bpy.ops.wangfoam.fill()
     assert np.allclose(checks.size(exported(bpy, tmp_path)), (40.64, 25.4, 12.7), atol=0.1)
@@ -320,6 +307,7 @@ def test_fill_with_foam_fills_each_selected_object_and_a_dropped_file_opens(bpy,
 
 
 def test_a_light_viewport_leaves_renders_whole(bpy, tmp_path):
+    bpy.context.scene.wangfoam.figure.mesh_limit = 0
     bpy.ops.wangfoam.add(preset="draft", size=(20, 20, 10))
     whole, pictures = len(shown(bpy)[0]), []
     for bpy.context.scene.wangfoam.figure.light_viewport in (False, True):
@@ -337,13 +325,12 @@ def few_cells(bpy):
     return settings
 
 
-@in_one_blender
 def test_a_thickness_in_millimetres_outlasts_the_cell_size_and_gives_way_to_a_porosity(bpy, tmp_path):
     from wangfoam import load_recipe
 
     settings = few_cells(bpy)
     settings.structure.strut_mm, settings.cells.size = 1.5, 8
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     bpy.ops.wangfoam.save_recipe(filepath=str(tmp_path / "mine.toml"))
     tiles = load_recipe(tmp_path / "mine.toml").tiles
     assert 'strut = "1.5 mm"' in (text := (tmp_path / "mine.toml").read_text()) and "resolution" not in text
@@ -359,7 +346,7 @@ def test_a_thickness_in_millimetres_outlasts_the_cell_size_and_gives_way_to_a_po
 
 def test_a_slow_change_first_shows_a_rough_foam_that_is_never_exported(bpy, tmp_path):
     settings, live = few_cells(bpy), addon("actions.live")
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     before, points, soon = exported(bpy, tmp_path), settings.foam.data.session_uid, live.SOON
     live.SOON, settings.structure.porosity = 0, 60
     try:

@@ -10,12 +10,12 @@ from scenes import (
     census,
     exported,
     facts,
-    in_one_blender,
     orphans,
     quick_foam,
     quick_settings,
     refused,
     shown,
+    slow,
 )
 
 
@@ -76,11 +76,10 @@ def test_a_corner_is_cut_from_a_filled_part(bpy, tmp_path):
 
 def values(bpy, name):
     meshes = [mesh for mesh in bpy.data.meshes if name in mesh.attributes and mesh["_wangfoam_role"] == "body"]
-    assert all(mesh.materials[0].name == "Foam Quantity" for mesh in meshes)
+    assert all(mesh.materials[mesh.polygons[0].material_index].name == "Foam Quantity" for mesh in meshes)
     return np.array([entry.value for mesh in meshes for entry in mesh.attributes[name].data])
 
 
-@in_one_blender
 def test_quantities_of_a_lattice_are_attributes_with_their_true_values(bpy, tmp_path):
     """The cells of a body-centred lattice are Kelvin's, with 14 faces."""
     (tmp_path / "bcc.csv").write_text("x,y,z,r\n0.2,0.2,0.2,0.3\n0.7,0.7,0.7,0.3\n")
@@ -88,7 +87,7 @@ def test_quantities_of_a_lattice_are_attributes_with_their_true_values(bpy, tmp_
     settings.source, settings.packing.file, settings.tiles.resolution = "packing", str(tmp_path / "bcc.csv"), 33
     settings.packing.use_box = settings.packing.use_periodic = True
     settings.packing.periodic, settings.structure.kind = (True,) * 3, "particles"
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     for name, true in (("cell_volume", 20**3 / 2), ("faces_per_cell", 14), ("local_thickness", 12)):
         bpy.ops.wangfoam.figure(kind=name)
         legend, found = facts(settings.foam)["legend"], values(bpy, name)
@@ -103,11 +102,10 @@ def test_quantities_of_a_lattice_are_attributes_with_their_true_values(bpy, tmp_
     assert not len(values(bpy, "cell_volume")) and not facts(settings.foam)["legend"] and not orphans(bpy)
 
 
-@in_one_blender
 def test_the_cells_of_a_2d_foam_are_prisms_with_six_sides_on_average(bpy, tmp_path):
     bpy.ops.wangfoam.preset(name="draft")
     bpy.context.scene.wangfoam.tiles.set, bpy.context.scene.wangfoam.sample.tiles = "V16", (6, 6, 1)
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     for kind in ("cells", "faces_per_cell"):
         bpy.ops.wangfoam.figure(kind=kind)
     assert abs(closed_volume(bpy) / (120**2 * 5 * 0.82**2) - 1) < 0.05
@@ -174,7 +172,6 @@ def test_the_studio_refits_an_orthographic_camera(bpy, tmp_path):
     assert seen.min() > 0 and seen.max() < 1 and np.ptp(seen, axis=0).max() > 0.75
 
 
-@in_one_blender
 def test_a_box_of_any_size_is_cut_and_coloured_too(bpy, tmp_path):
     bpy.ops.wangfoam.add(preset="draft", size=(31, 23.3, 14))
     whole = exported(bpy, tmp_path)
@@ -187,7 +184,7 @@ def test_a_box_of_any_size_is_cut_and_coloured_too(bpy, tmp_path):
     assert 0.6 < closed_volume(bpy) / (31 * 11.65 * 14 * 0.82**3) < 1.4
 
 
-@in_one_blender
+@slow
 def test_the_example_makes_a_figure_of_four_panels(bpy, tmp_path):
     from PIL import Image
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 import checks
-from scenes import exported, facts, in_one_blender, is_outdated, quick_settings, refused, shown
+from scenes import exported, facts, is_outdated, quick_settings, refused, shown
 
 
 def open_foam(bpy):
@@ -39,12 +39,11 @@ def test_the_skin_is_left_off_a_vertex_group_and_off_chosen_sides(bpy, tmp_path)
         bpy.ops.wangfoam.update()
 
 
-@in_one_blender
 def test_a_box_gets_drains_a_net_and_its_weight(bpy, tmp_path):
     settings = open_foam(bpy)
     sample, settings.density = settings.sample, 1.25
     sample.shape, sample.size, sample.skin, sample.drain = "size", (20, 20, 15), 1.5, 3
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     triangles, report = exported(bpy, tmp_path), facts(settings.foam)["report"]
     assert report["sealed_voids"] == 0 and abs(report["mass_g"] / checks.volume(triangles) * 800 - 1) < 0.005
     assert abs(checks.volume(shown(bpy)[0] * 1000) / checks.volume(triangles) - 1) < 0.01
@@ -80,10 +79,10 @@ def test_the_distance_from_an_object_and_a_table_grade_a_box(bpy, tmp_path):
     sample.shape, sample.size, sample.use_grading = "size", (30, 15, 15), True
     grading.along, grading.start, grading.end = "distance", 2.5, 1
     with refused("Pick the object"):
-        bpy.ops.wangfoam.generate()
+        bpy.ops.wangfoam.update()
     bpy.ops.object.empty_add(location=(1, 0.007, 0.007))
     grading.target = bpy.context.object
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     assert not is_outdated(bpy) and heavy_side(bpy, tmp_path, 0, 15) < -1
     grading.target.location.x += 0.03
     assert is_outdated(bpy) and heavy_side(bpy, tmp_path, 0, 15) > 1
@@ -92,7 +91,6 @@ def test_the_distance_from_an_object_and_a_table_grade_a_box(bpy, tmp_path):
     assert heavy_side(bpy, tmp_path, 0, 15) < -1
 
 
-@in_one_blender
 def test_a_2d_foam_fills_a_part_in_every_view(bpy, tmp_path):
     settings = quick_settings(bpy)
     settings.tiles.set, settings.sample.skin = "V16", 2

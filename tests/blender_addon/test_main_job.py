@@ -12,17 +12,20 @@ import checks
 from scenes import (
     addon,
     assert_shows_a_closed_solid,
+    everywhere,
     exported,
     facts,
-    in_one_blender,
+    is_outdated,
     quick_foam,
     quick_settings,
     refused,
     shown,
+    slow,
     stock,
 )
 
 
+@everywhere
 def test_the_zip_is_valid_and_brings_all_that_it_needs(bpy, tmp_path):
     validator = next(Path(bpy.utils.resource_path("LOCAL")).rglob("blender_ext.py"))
     subprocess.run([sys.executable, validator, "validate", sys.argv[1]], check=True)
@@ -33,6 +36,7 @@ def test_the_zip_is_valid_and_brings_all_that_it_needs(bpy, tmp_path):
         assert find_spec(name).origin.startswith(os.environ["BLENDER_USER_RESOURCES"])
 
 
+@slow
 def test_generate_assemble_export_with_default_settings(bpy, tmp_path):
     assert bpy.ops.wangfoam.generate() == {"FINISHED"}
     assert stock(bpy) == 16
@@ -69,13 +73,13 @@ def test_shading_is_smooth_across_seams(bpy, tmp_path):
     bpy.ops.wangfoam.preset(name="draft")
     settings = bpy.context.scene.wangfoam
     settings.sample.tiles = (2, 1, 1)
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     assert smooth_share_of_the_seam(bpy) > 0.9, "only creases are sharp"
     settings.structure.kind = "particles"
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     assert smooth_share_of_the_seam(bpy) == 1, "spheres have no creases"
     settings.structure.kind, settings.structure.section = "open", "plateau"
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     assert smooth_share_of_the_seam(bpy) == 1, "nor have the ridges of struts"
 
 
@@ -88,13 +92,14 @@ def test_the_export_has_the_size_that_shows(bpy, tmp_path):
             size = checks.size(exported(bpy, tmp_path))
             assert size.tolist() == [abs(40 * factor) for factor in scale]
             assert np.allclose(checks.size(shown(bpy)[0]) * unit_scale * 1000, size, rtol=1e-4)
+        bpy.ops.wangfoam.remove()
 
 
 def test_cell_size_and_thickness_in_millimetres(bpy, tmp_path):
     settings = quick_settings(bpy)
     settings.tiles.resolution, settings.tiles.set = 61, "periodic3d"
     settings.in_millimetres, settings.cell_size, settings.thickness = True, 8, 0.9
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     bpy.ops.wangfoam.measure()
     report = facts(settings.foam)["report"]
     assert abs(report["cell_size_mm"] / 8 - 1) < 0.02 and abs(report["wall_mm"] / 0.9 - 1) < 0.1
@@ -106,21 +111,20 @@ def test_many_tiles_become_instances_of_the_same_solid(bpy, tmp_path):
     linked, limit = shown(bpy), instances.MOST_OBJECTS
     instances.MOST_OBJECTS = 10
     try:
-        bpy.ops.wangfoam.assemble()
+        bpy.ops.wangfoam.update()
     finally:
         instances.MOST_OBJECTS = limit
     assert len(bpy.context.scene.objects) == 2 and shown(bpy)[1] == linked[1]
     assert_shows_a_closed_solid(bpy, 0.02 / 640)
     assert checks.size(exported(bpy, tmp_path)).tolist() == [60, 40, 40]
     settings.sample.tiles = (20, 20, 20)
-    bpy.ops.wangfoam.assemble()
+    bpy.ops.wangfoam.update()
     assert sum(i.is_instance for i in bpy.context.evaluated_depsgraph_get().object_instances) == 20**3 + 6 * 20**2
 
 
-@in_one_blender
 def test_a_2d_foam_is_extruded(bpy, tmp_path):
     bpy.ops.wangfoam.preset(name="paper-2d")
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     assert_shows_a_closed_solid(bpy, np.array([0.02 / 6400, 0.02 / 6400, 0.005]))
     assert checks.size(exported(bpy, tmp_path)).tolist() == [60, 60, 5]
 
@@ -161,5 +165,16 @@ def test_a_picked_object_is_a_particle_shape(bpy, tmp_path):
         True,
         4,
     )
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     assert abs(checks.volume(exported(bpy, tmp_path)) / (4 * (8 / 3**0.5) ** 3) - 1) < 0.05
+
+
+def test_the_first_releases_operators_make_what_add_makes(bpy, tmp_path):
+    settings = quick_foam(bpy, (2, 1, 1))
+    added = exported(bpy, tmp_path)
+    bpy.ops.wangfoam.remove()
+    quick_settings(bpy, (1, 1, 1))
+    assert bpy.ops.wangfoam.generate() == {"FINISHED"} and stock(bpy) == 16
+    settings.sample.tiles = (2, 1, 1)
+    assert bpy.ops.wangfoam.assemble() == {"FINISHED"} and not is_outdated(bpy)
+    assert np.array_equal(exported(bpy, tmp_path), added)

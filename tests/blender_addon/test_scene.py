@@ -13,6 +13,7 @@ from scenes import (
     bodies,
     building,
     census,
+    everywhere,
     exported,
     facts,
     in_another_blender,
@@ -23,6 +24,7 @@ from scenes import (
     refused,
     select,
     shown,
+    slow,
     stock,
     watching_steps,
 )
@@ -44,7 +46,7 @@ def test_regenerating_keeps_what_is_the_users(bpy, tmp_path):
     faces, place = len(copy.data.polygons), pin.matrix_world.translation.copy()
     for seed in (5, 6):
         settings.seed = seed
-        bpy.ops.wangfoam.generate()
+        bpy.ops.wangfoam.update()
     bpy.context.view_layer.update()
     assert settings.foam == root and root.location[:] == (1, 2, 3)
     assert len(bodies(root)) == 9 and all(body.data.materials[0] == mine for body in bodies(root))
@@ -60,7 +62,7 @@ def test_a_tile_object_keeps_what_the_user_gave_it(bpy, tmp_path):
     tile.material_slots[0].link, tile.material_slots[0].material, tile.hide_render = "OBJECT", mine, True
     before = tile.data.session_uid
     settings.seed, settings.sample.tiles, settings.tiles.size = 4, (3, 1, 1), 30
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     assert tile in bodies(settings.foam) and tile.data.session_uid != before and len(bodies(settings.foam)) == 3
     assert ([m.name for m in tile.modifiers], tile.active_material, tile.hide_render) == (["Lighter"], mine, True)
     assert not orphans(bpy) and not any(mesh.name.endswith(".001") for mesh in bpy.data.meshes)
@@ -85,7 +87,7 @@ def test_changed_tiles_outlast_views_and_sizes_that_lack_them(bpy, tmp_path):
     bpy.ops.wangfoam.figure(kind="sample")
     for size in (15, 2):
         settings.sample.tiles = (size,) * 3
-        bpy.ops.wangfoam.assemble()
+        bpy.ops.wangfoam.update()
     assert [tile.location[:] for tile in tiles] == places
     assert set(tiles) < set(bodies(settings.foam)) and sorted(scene.objects.keys()) == before
     assert (painted.active_material, pin.parent, pin.constraints[0].target) == (mine, parent, tracked)
@@ -106,7 +108,7 @@ def test_instances_keep_their_meshes_and_their_object(bpy, tmp_path):
     bpy.ops.wangfoam.reshuffle()
     assert meshes <= set(addon("scene.library").meshes(settings.foam).values())
     settings.structure.kind, settings.figure.view = "closed", "sheet"
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     bpy.ops.wangfoam.figure(kind="sample")
     assert settings.foam.children == (points,) and [m.name for m in points.modifiers] == ["Foam", "Mine"]
     assert "Mine" in points.modifiers[0].node_group.nodes
@@ -127,7 +129,7 @@ def test_the_viewport_draws_no_more_than_its_limit(bpy, tmp_path):
     settings = quick_foam(bpy)
     for tiles in ((2, 2, 2), (15, 15, 15)):
         settings.sample.tiles, settings.figure.viewport_limit = tiles, 100
-        bpy.ops.wangfoam.assemble()
+        bpy.ops.wangfoam.update()
         whole = drawn(bpy)
         assert whole.keys() == {"body", "cap"}
         settings.figure.viewport_limit = 0.99e-6 * whole.total()
@@ -181,7 +183,7 @@ def test_settings_that_change_during_generate_count_as_not_generated(bpy, tmp_pa
     settings = quick_settings(bpy, (1, 1, 1))
     settings.seed = 9
     with watching_steps(bpy, lambda step: setattr(settings, "seed", 8)):
-        bpy.ops.wangfoam.generate()
+        bpy.ops.wangfoam.update()
     assert is_outdated(bpy)
     settings.seed = 9
     assert not is_outdated(bpy)
@@ -228,7 +230,7 @@ def test_joined_tiles_are_the_users(bpy, tmp_path):
     bpy.ops.object.join()
     joined = bpy.context.object
     faces = len(joined.data.polygons)
-    bpy.ops.wangfoam.assemble()
+    bpy.ops.wangfoam.update()
     assert len(joined.data.polygons) == faces
     joined.hide_viewport = True
     assert_shows_a_closed_solid(bpy, 0.02 / 640)
@@ -238,7 +240,7 @@ def test_a_tiles_mesh_that_is_copied_and_renamed_is_the_users(bpy, tmp_path):
     tile = bodies(quick_foam(bpy).foam)[0]
     tile.data = tile.data.copy()
     tile.data.name = "Sculpted"
-    bpy.ops.wangfoam.assemble()
+    bpy.ops.wangfoam.update()
     assert tile.data.name == "Sculpted"
 
 
@@ -263,7 +265,7 @@ def test_only_what_changed_is_done_again(bpy, tmp_path):
         bpy.ops.wangfoam.reshuffle()
         assert "Meshing" not in steps and meshes <= set(bpy.data.meshes) and not np.array_equal(before, shown(bpy)[0])
         settings.structure.wall = 0.12
-        bpy.ops.wangfoam.generate()
+        bpy.ops.wangfoam.update()
         assert "Meshing" in steps and "Packing" not in steps
 
 
@@ -272,7 +274,7 @@ def test_several_foams_keep_their_own_settings(bpy, tmp_path):
     first = settings.foam
     bpy.ops.wangfoam.new()
     settings.sample.tiles, settings.structure.kind = (2, 1, 1), "closed"
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     second, settings.foam = settings.foam, first
     assert (len(bodies(first)), len(bodies(second)), settings.structure.kind) == (1, 2, "foam")
     assert checks.size(exported(bpy, tmp_path)).tolist() == [20, 20, 20]
@@ -283,23 +285,25 @@ def test_several_foams_keep_their_own_settings(bpy, tmp_path):
     assert census(bpy) == empty
 
 
+@everywhere
 def test_undo(bpy, tmp_path):
     quick_foam(bpy, (1, 1, 1))
     bpy.ops.ed.undo_push(message="Generate")
     bpy.ops.ed.undo_push(message="Generate")
     bpy.context.scene.wangfoam.sample.tiles = (3, 1, 1)
-    bpy.ops.wangfoam.assemble()
+    bpy.ops.wangfoam.update()
     bpy.ops.ed.undo_push(message="Assemble")
     bpy.ops.ed.undo()
     assert len(bodies(bpy.context.scene.wangfoam.foam)) == 1
     assert checks.size(exported(bpy, tmp_path)).tolist() == [20, 20, 20]
 
 
+@slow
 def test_a_saved_file_renders_without_the_add_on_and_works_with_it(bpy, tmp_path):
     settings = quick_foam(bpy)
     before = exported(bpy, tmp_path)
     settings.sample.tiles = (16, 16, 16)
-    bpy.ops.wangfoam.assemble()
+    bpy.ops.wangfoam.update()
     bpy.ops.wangfoam.figure(kind="tiles")
     bpy.ops.wangfoam.studio()
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "foam.blend"))
@@ -320,10 +324,11 @@ bpy.ops.wm.save_mainfile()
     in_another_blender(script, tmp_path)
     bpy.ops.wm.open_mainfile(filepath=str(tmp_path / "foam.blend"))
     bpy.context.scene.wangfoam.sample.tiles = (2, 2, 2)
-    bpy.ops.wangfoam.assemble()
+    bpy.ops.wangfoam.update()
     assert np.array_equal(exported(bpy, tmp_path), before)
 
 
+@everywhere
 def test_a_file_of_format_version_1_still_opens_whole(bpy, tmp_path):
     from wangfoam import load
 
@@ -334,7 +339,7 @@ def test_a_file_of_format_version_1_still_opens_whole(bpy, tmp_path):
     triangles = exported(bpy, tmp_path)
     assert abs(checks.volume(shown(bpy)[0] * 1000) / checks.volume(triangles) - 1) < 0.01
     settings.sample.tiles = (1, 3, 1)
-    bpy.ops.wangfoam.assemble()
+    bpy.ops.wangfoam.update()
     assert checks.size(exported(bpy, tmp_path)).tolist() == [20, 60, 20]
 
 
@@ -355,7 +360,7 @@ def test_figures(bpy, tmp_path):
     settings = quick_foam(bpy)
     settings.structure.kind = "open"
     settings.structure.strut = 0.09
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     whole, step = exported(bpy, tmp_path), 0.02 / 640
 
     def after(kind):

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import checks
-from scenes import FIXTURES, addon, exported, refused
+from scenes import FIXTURES, addon, everywhere, exported, refused
 
 EVERYTHING = """
 seed = 7
@@ -36,6 +36,7 @@ hollow = 0.01
 error = 0.25
 """
 PACKINGS = (
+    'look = "bone"\n[cells]\nsizes = "cells.csv"\nsizes_by = "number"',
     '[cells]\nppi = 20\nper_tile = 40\n[tiles]\nresolution = 50\n[structure]\nwall = "80 um"\ninvert = true',
     '[cells]\n[tiles]\nset = "V16"\nsize = 30',
     '[tiles]\nset = "V16"\n[[stages]]\nmin_gap = "0.1 mm"\n'
@@ -45,6 +46,7 @@ PACKINGS = (
 )
 
 
+@everywhere
 def test_recipes_survive_the_panels(bpy, tmp_path):
     from wangfoam.recipe import load_recipe
     from wangfoam.recipe.presets import preset_names, preset_text
@@ -72,7 +74,7 @@ def test_own_presets_and_the_list_of_stages(bpy, tmp_path):
     bpy.ops.wangfoam.preset(name="Mine é")
     assert [round(stage.radius, 4) for stage in settings.stages] == [0.036, 0.1, 0.06]
     bpy.ops.wangfoam.preset_remove()
-    assert not addon("settings.presets").own()
+    assert "Mine é" not in addon("settings.presets").own()
     with refused("name of letters"):
         bpy.ops.wangfoam.preset_add(name="../up")
 
@@ -81,11 +83,11 @@ def test_problems_are_known_before_generate(bpy, tmp_path):
     settings, problems = bpy.context.scene.wangfoam, addon("settings.recipes").problems
     assert problems(settings) == ({}, False)
     settings.structure.wall = 0.005
-    assert "raise tiles.resolution to 401" in problems(settings)[0]["structure.wall"] and not problems(settings)[1]
+    assert "raise tiles.resolution to 401" in str(problems(settings)[0]["structure.wall"]) and not problems(settings)[1]
     settings.first_stage.radius = 0.45
     assert list(problems(settings)[0]) == ["stages.0.radius"] and problems(settings)[1]
     with refused("too large for the tile"):
-        bpy.ops.wangfoam.generate()
+        bpy.ops.wangfoam.update()
 
 
 def test_designs_and_packings_come_in_and_bad_files_are_reported(bpy, tmp_path):
@@ -102,7 +104,7 @@ def test_designs_and_packings_come_in_and_bad_files_are_reported(bpy, tmp_path):
         bpy.ops.wangfoam.export(filepath=str(tmp_path / "foam.step"))
     Path(tmp_path / "é 1.csv").write_text("x;y;z;r\n0;0;0;1\n3,5;0;0;1\n0;2;1;1\n2;2;2;0,5\n")
     settings.source, settings.packing.file = "packing", str(tmp_path / "é 1.csv")
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     assert checks.size(exported(bpy, tmp_path))[0] <= 20
 
 

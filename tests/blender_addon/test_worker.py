@@ -1,11 +1,26 @@
 """The child process: it stays warm, it can fail or be stopped, and it outlives nothing."""
 
+import io
 import json
+import re
+import subprocess
+import sys
 import tempfile
 import time
+import zipfile
 from pathlib import Path
 
-from scenes import addon, census, in_another_blender, in_one_blender, quick_foam, refused, watching_steps
+from scenes import (
+    addon,
+    census,
+    in_another_blender,
+    quick_foam,
+    refused,
+    slow,
+    watching_steps,
+)
+from tools.environments import ROOT
+from tools.wheels import write_zip
 
 
 def workers():
@@ -43,11 +58,10 @@ def test_one_worker_does_job_after_job_and_blender_runs_no_thread(bpy, tmp_path)
     (worker,) = workers()
     settings.structure.kind, threads = "closed", set()
     with watching_steps(bpy, lambda step: threads.update(threading.enumerate())):
-        bpy.ops.wangfoam.generate()
+        bpy.ops.wangfoam.update()
     assert workers() == [worker] and threads == {threading.main_thread()}
 
 
-@in_one_blender
 def test_a_cancelled_export_leaves_the_old_file_and_a_warm_worker(bpy, tmp_path):
     (tmp_path / "foam.obj").write_text("old")
     before, work = scratch(), start_a_long_export(bpy, tmp_path / "foam.obj")
@@ -58,13 +72,12 @@ def test_a_cancelled_export_leaves_the_old_file_and_a_warm_worker(bpy, tmp_path)
     assert (tmp_path / "foam.obj").read_text() == "old" and workers() == [worker] and scratch() == before
 
 
-@in_one_blender
 def test_a_failed_or_killed_worker_changes_nothing(bpy, tmp_path):
     settings = quick_foam(bpy, (12, 12, 12))
     before, folders = census(bpy), scratch()
     settings.structure.wall = 0.9
     with refused("only solid"):
-        bpy.ops.wangfoam.generate()
+        bpy.ops.wangfoam.update()
     assert census(bpy) == before
     settings.structure.wall = 0.1
     (tmp_path / "foam.obj").write_text("old")
@@ -87,6 +100,7 @@ def test_a_workers_death_is_told_by_its_cause(bpy, tmp_path):
     assert "memory" in cause(-9, trace.format("ValueError: of an earlier task")) and "crashed" in cause(-11, "")
 
 
+@slow
 def test_an_idle_worker_ends_and_the_next_job_starts_another(bpy, tmp_path):
     process = addon("worker.process")
     process.stop()
@@ -100,6 +114,7 @@ def test_an_idle_worker_ends_and_the_next_job_starts_another(bpy, tmp_path):
     assert quick_foam(bpy).foam
 
 
+@slow
 def test_a_job_ends_with_its_file(bpy, tmp_path):
     before, work = scratch(), start_a_long_export(bpy, tmp_path / "foam.obj")
     bpy.ops.wm.read_homefile(use_empty=True)
@@ -108,6 +123,7 @@ def test_a_job_ends_with_its_file(bpy, tmp_path):
     eventually(lambda: scratch() == before and not list(tmp_path.iterdir()))
 
 
+@slow
 def test_a_worker_ends_with_the_add_on_or_with_blender(bpy, tmp_path):
     import psutil
 
@@ -135,6 +151,7 @@ os._exit(0)
     assert not any(Path(folder).exists() for folder in folders)
 
 
+@slow
 def test_a_worker_that_warms_up_does_tasks_meanwhile(bpy, tmp_path):
     process = addon("worker.process")
     process.stop()
@@ -145,3 +162,53 @@ def test_a_worker_that_warms_up_does_tasks_meanwhile(bpy, tmp_path):
     process.stop()
     process.warm_up()
     assert not workers(), "a panel that is drawn again does not bring an idle worker back"
+
+
+def test_a_worker_that_cannot_leave_a_cancelled_task_gives_way_to_a_new_one(bpy, tmp_path):
+    before, work = scratch(), start_a_long_export(bpy, tmp_path / "foam.obj")
+    (worker,) = workers()
+    worker.suspend()  # as it is within a boolean, where no Python runs
+    work.close()
+    assert quick_foam(bpy, (1, 1, 1)).foam and worker not in workers()
+    assert scratch() == before and not list(tmp_path.iterdir())
+
+
+@slow
+def test_the_limit_on_threads_holds_for_libraries_that_have_none(bpy, tmp_path):
+    preferences = addon("settings.preferences").current()
+    preferences.threads = 1
+    try:
+        quick_foam(bpy, (1, 1, 1))
+        assert sys.platform == "darwin" or len(workers()[0].cpu_affinity()) == 1
+    finally:
+        preferences.threads = 0
+
+
+def released_zip(path):
+    """The zip of release 0.1.0, from the repository's history, with the other wheels of today's zip."""
+    sources = subprocess.run(["git", "-C", ROOT, "archive", "--format=zip", "b074a42"], capture_output=True, check=True)
+    with zipfile.ZipFile(io.BytesIO(sources.stdout)) as old, zipfile.ZipFile(sys.argv[1]) as new:
+        files = {name: old.read(name) for name in old.namelist() if not name.endswith("/")}
+        wheels = {name: new.read(name) for name in new.namelist() if re.match(r"wheels/(?!wangfoam)", name)}
+    core = {"wangfoam" + name[4:]: data for name, data in files.items() if name.startswith("core/")}
+    record = "wangfoam-0.1.0.dist-info/RECORD"
+    write_zip(path, core | {record: "".join(f"{name},,\n" for name in [*core, record]).encode()})
+    wheels["wheels/wangfoam-0.1.0-py3-none-any.whl"] = path.read_bytes()
+    added = f'version = "0.1.0"\nblender_version_min = "4.2.0"\nwheels = {json.dumps([f"./{n}" for n in wheels])}\n'
+    own = {name.partition("/")[2]: data for name, data in files.items() if name.startswith("blender_addon/")}
+    write_zip(path, own | wheels | {"blender_manifest.toml": added.encode() + files["blender_manifest.toml"]})
+    return path
+
+
+@slow
+def test_an_update_from_the_last_release_brings_its_own_core_without_a_restart(bpy, tmp_path):
+    script = """
+import sys
+from tools.blender_session import installed
+with installed(sys.argv[1]) as bpy:
+    assert sys.modules["wangfoam"].__version__ == "0.1.0"
+    bpy.ops.extensions.package_install_files(filepath=sys.argv[2], repo="user_default", enable_on_install=True)
+    assert sys.modules["wangfoam"].__version__ == sys.argv[3] and "+" in sys.argv[3]
+    assert bpy.ops.wangfoam.add(preset="draft", size=(9, 9, 9), material="bone") == {"FINISHED"}
+"""
+    in_another_blender(script, released_zip(tmp_path / "old.zip"), sys.argv[1], sys.modules["wangfoam"].__version__)

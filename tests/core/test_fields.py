@@ -7,7 +7,7 @@ from wangfoam.analysis.nearest_points import nearest_points
 from wangfoam.fields.nearest import nearest_distances
 from wangfoam.recipe import Structure
 from wangfoam.structures import morphology
-from wangfoam.structures.advice import advice
+from wangfoam.structures.advice import recipe_notes
 from wangfoam.structures.catalogue import morphology_of
 from wangfoam.tiles import Window
 
@@ -139,7 +139,7 @@ def test_openness_goes_from_sealed_cells_to_one_void(kind):
 def test_thin_walls_get_a_warning_with_the_resolution():
     (note,) = small(False, structure__wall=0.005).notes
     assert "raise tiles.resolution to 401" in note
-    assert not advice(wangfoam.preset("paper-foam"))
+    assert not recipe_notes(wangfoam.preset("paper-foam"))
 
 
 @pytest.mark.parametrize(

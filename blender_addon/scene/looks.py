@@ -1,0 +1,171 @@
+"""What each material is made of: one function a look, which fills a node group. All lengths are in mm."""
+
+import functools
+import math
+from collections.abc import Callable
+
+from bpy.types import NodeSocket
+
+from .meshes import COLOUR
+from .shading import CELL_SIZE, Colour, Shader, linear
+
+
+def _cast_metal(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
+    """Walls froze under a wrinkled skin of oxide, with pits of gas. The saw left bare metal, with its marks."""
+    cut, pits, stains = s.attribute("cut_face"), s.pits(0.55, 0.3), s.noise(2.2, 2.0)
+    folds = s.math("ABSOLUTE", s.times(s.noise(0.9, 2.0, Distortion=0.9, Roughness=0.55), 2.0, -1.0))
+    marks = s.saw_marks(0.07)
+    height = s.times(pits, -0.035, s.either(cut, s.times(folds, 0.075), s.times(marks, 0.02)))
+    oxide = s.tint(s.step(stains, 0.3, 0.75, 0.45, 1.0), colour, "C9C6C0")
+    return s.surface(
+        Base_Color=s.tint(pits, s.mix(cut, oxide, colour), "77746F"),
+        Metallic=s.either(cut, 1.0, 0.8),
+        Roughness=s.times(roughness, s.either(cut, s.step(stains, 0.3, 0.7, 0.85, 1.25), s.times(marks, 0.5, 1.0))),
+        Normal=s.bump(height, s.setting("Relief", 1.0)),
+    )
+
+
+def _with_films(s: Shader, solid: NodeSocket, colour: Colour, normal: NodeSocket, thickest: float) -> NodeSocket:
+    """Where the solid is thinner than `thickest`, it clears toward a film that only glints."""
+    thickness = s.attribute("local_thickness")
+    share = s.times(s.step(thickness, thickest / 6, thickest, 0.8, 0.0), s.math("GREATER_THAN", thickness, 0.0))
+    clear = s.node("BsdfTransparent", {"Color": s.mix(0.15, linear("FFFFFF"), colour)}).outputs[0]
+    glint = s.node("BsdfAnisotropic", {"Roughness": 0.12, "Normal": normal}).outputs[0]
+    slant = s.node("LayerWeight", {"Blend": 0.25, "Normal": normal}).outputs["Facing"]
+    return s.blend(share, solid, s.blend(s.times(slant, 0.6, 0.05), clear, glint))
+
+
+def _scattering(s: Shader, colour: Colour, share: float, depth: float) -> dict[str, object]:
+    """The inputs with which light spreads `depth` mm under a surface."""
+    scale = s.times(s.coordinates("Millimetre"), s.setting("Translucency", depth, 20.0))
+    return {
+        "Base_Color": colour,
+        "Subsurface_Weight": share,
+        "Subsurface_Radius": (1.0, 0.8, 0.55),
+        "Subsurface_Scale": scale,
+    }
+
+
+def _polyurethane(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
+    """Glossy where it set against gas, and dull where a blade has cut it."""
+    cut = s.attribute("cut_face")
+    normal = s.bump(s.times(s.noise(0.5, 1.5), 0.02))
+    colour = s.tint(s.step(s.noise(7.0, 1.0), 0.35, 0.75), colour, "FAF0DC")
+    shiny = s.surface(
+        **_scattering(s, s.mix(s.times(cut, 0.3), colour, linear("FFF8E0")), 1.0, 1.2),
+        Roughness=s.either(cut, roughness, 0.6),
+        IOR=1.55,
+        Normal=normal,
+    )
+    return _with_films(s, shiny, colour, normal, 0.15)
+
+
+def _ceramic(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
+    """Sintered grains on lumps of slurry, with pinholes. Grinding leaves a whiter, flatter face."""
+    cut, holes, lumps, (grains, random) = s.attribute("cut_face"), s.pits(0.45, 0.26), s.noise(0.8, 2.0), s.spots(0.06)
+    height = s.times(holes, -0.04, s.times(grains, -0.012, s.times(lumps, s.either(cut, 0.13, 0.01))))
+    fired = s.tint(s.either(cut, s.step(lumps, 0.3, 0.7, 1.0, 0.4), 0.0), colour, "F1E9DC")
+    return s.surface(
+        Base_Color=s.tint(holes, s.tint(s.times(random, 0.5), fired, "E6E3DE"), "9A9184"),
+        Roughness=s.times(random, -0.25, roughness),
+        Normal=s.bump(height, s.setting("Relief", 1.0)),
+    )
+
+
+def _carbon(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
+    """A black glass, which breaks in shells."""
+    cut = s.attribute("cut_face")
+    height = s.either(cut, s.times(s.noise(0.45, 2.0), 0.018), s.times(s.math("POWER", s.spots(0.35)[0], 2.0), 0.09))
+    return s.surface(Base_Color=colour, Roughness=roughness, IOR=2.3, Normal=s.bump(height, s.setting("Relief", 1.0)))
+
+
+def _printed(s: Shader, colour: NodeSocket, roughness: NodeSocket, layer: float, bulge: float) -> NodeSocket:
+    """Each layer bulges by `bulge` of its height, and lies a little off the last."""
+    thickness = s.setting("Layer Height", layer, 2.0)
+    z = s.node("SeparateXYZ", {0: s.coordinates()}).outputs["Z"]
+    count = s.math("DIVIDE", z, thickness)
+    bead = s.math("ABSOLUTE", s.math("SINE", s.times(count, math.pi, 1.0)))
+    own = s.node(
+        "TexWhiteNoise", {"W": s.math("FLOOR", s.math("ADD", count, 1 / math.pi))}, noise_dimensions="1D"
+    ).outputs[0]
+    height = s.times(
+        s.times(bead, s.times(own, 0.6, 0.7)), s.times(thickness, bulge), s.times(s.noise(0.4, 1.0), 0.015)
+    )
+    shade = s.tint(s.times(own, 0.3, s.step(bead, 0.0, 0.6, 0.7, 0.0)), colour, "DADADA")
+    return s.surface(
+        **_scattering(s, s.mix(s.times(s.attribute("cut_face"), 0.12), shade, linear("FFFFFF")), 0.35, 0.25),
+        Roughness=roughness,
+        Normal=s.bump(height, s.setting("Relief", 1.0)),
+    )
+
+
+def _bone(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
+    """Dry and waxy, stained in its depths, with fibres and the mouths of small canals. The sawn face is chalky."""
+    cut, canals, stains = s.attribute("cut_face"), s.pits(0.6, 0.22), s.noise(5.0, 3.0, Roughness=0.65)
+    fibres = s.noise(0.22, 2.0, s.vector("MULTIPLY", s.coordinates(), (1.0, 1.0, 0.25)), Distortion=1.2)
+    height = s.times(canals, -0.05, s.either(cut, s.times(fibres, 0.035), s.times(s.saw_marks(0.12), 0.02)))
+    aged = s.tint(s.times(s.step(stains, 0.35, 0.7, 0.2, 0.9), s.either(cut, 1.0, 0.25)), colour, "E9CFA4")
+    return s.surface(
+        **_scattering(s, s.tint(canals, aged, "8F6F4A"), 0.6, 0.5),
+        Roughness=s.either(cut, roughness, 0.8),
+        Normal=s.bump(height, s.setting("Relief", 1.0)),
+    )
+
+
+def _clay(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
+    """Matt, with a fine grog, and paler where it is cut."""
+    cut, grog = s.attribute("cut_face"), s.noise(0.14, 2.0)
+    return s.surface(
+        Base_Color=s.mix(s.times(cut, 0.4), s.tint(s.step(grog, 0.55, 0.75), colour, "D8D0C8"), linear("F2E8DC")),
+        Roughness=roughness,
+        Normal=s.bump(s.times(grog, 0.02), s.setting("Relief", 1.0)),
+    )
+
+
+def _translucent(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
+    """Each surface lets most light through, diffusely, and thin walls are clear films."""
+    through = s.node("BsdfTranslucent", {"Color": colour}).outputs[0]
+    solid = s.blend(0.6, s.surface(Base_Color=colour, Roughness=roughness), through)
+    return _with_films(s, solid, colour, s.bump(s.times(s.noise(1.5), 0.05)), 0.3)
+
+
+def _micrograph(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
+    """Electrons escape best where the surface is steep or faces the detector, and are lost in hollows.
+
+    No lamp takes part.
+    """
+    cut, dust = s.attribute("cut_face"), s.pits(0.22, 0.16)
+    skin = s.either(cut, s.times(s.noise(0.45, 3.0, Distortion=0.8), 0.06), s.times(s.saw_marks(0.06), 0.025))
+    normal = s.bump(s.times(dust, 0.012, skin), roughness)
+    reach = s.times(s.times(s.attribute(CELL_SIZE, of="OBJECT"), 2.5), s.coordinates("Millimetre"))
+    seen = s.node("VectorTransform", {0: normal}, vector_type="NORMAL", convert_from="WORLD", convert_to="CAMERA")
+    toward = s.vector("DOT_PRODUCT", seen.outputs[0], (-0.5, 0.85, 0.0))
+    steepness = s.node("LayerWeight", {"Normal": normal}).outputs["Facing"]
+    rim = s.times(s.math("POWER", steepness, 2.6), 1.5, s.times(dust, 0.25, s.times(toward, 0.13, 0.27)))
+    outward = s.vector("ADD", normal, s.node("NewGeometry", {}).outputs["Incoming"])
+    openness = s.node("AmbientOcclusion", {"Distance": reach, "Normal": s.vector("NORMALIZE", outward)}, samples=4)
+    brightness = s.times(rim, s.math("POWER", openness.outputs["AO"], 1.9))
+    return s.node("Emission", {"Color": colour, "Strength": s.times(brightness, 2.6)}).outputs[0]
+
+
+def _quantity(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
+    """A part of the colour glows, so that it can be held against the legend in the shade too."""
+    shown = s.mix(1.0, colour, s.attribute(COLOUR, "Color"), "MULTIPLY")
+    glow = s.node("Emission", {"Color": shown, "Strength": 0.8}).outputs[0]
+    return s.blend(0.35, s.surface(Base_Color=shown, Roughness=roughness), glow)
+
+
+SHADERS: dict[str, Callable[[Shader, NodeSocket, NodeSocket], NodeSocket]] = {
+    "aluminium": _cast_metal,
+    "bronze": _cast_metal,
+    "polyurethane": _polyurethane,
+    "ceramic": _ceramic,
+    "carbon": _carbon,
+    "resin": functools.partial(_printed, layer=0.1, bulge=0.1),
+    "filament": functools.partial(_printed, layer=0.2, bulge=0.28),
+    "bone": _bone,
+    "clay": _clay,
+    "translucent": _translucent,
+    "micrograph": _micrograph,
+    "quantity": _quantity,
+}

@@ -1,0 +1,102 @@
+"""The tasks that write and measure the solids of stored foams."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..api.design import Design
+from ..api.sample import Sample
+from ..export.forms import ExportOptions, solid_for
+from ..export.placed import export_mesh, placed
+from ..export.writing import export
+from ..formats.streams import Picture
+from ..formats.writers import writer_for
+from ..model import SampleRecord
+from ..pipeline.exact_cut import BYTES_TO_HOLD, one_mesh
+from ..pipeline.samples import checked_material
+from ..pipeline.solids import triangle_forecast
+from ..recipe.looks import SURFACES, Surface
+from ..report.types import Report
+from ..runtime import limits
+from ..runtime.files import remove_partials
+from .orders import Stored
+from .tasks import Bench, Task
+
+UPRIGHT = (1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 1.0, 0.0)
+
+
+class Shown(NamedTuple):
+    """A stored foam as a host shows it. `Sample.export` describes `material` and `keep_crumbs`."""
+
+    stored: Stored
+    scale: tuple[float, ...] = (1.0, 1.0, 1.0)
+    """How much larger it shows than it was built, on each of its own axes."""
+    material: str = "all"
+    keep_crumbs: bool = False
+    matrix: tuple[float, ...] = UPRIGHT
+    """The three rows of four numbers that then turn, mirror and move it, in mm."""
+
+    def record(self, bench: Bench) -> SampleRecord:
+        return bench.memory.scaled(self.stored, self.scale)
+
+    def sample(self, bench: Bench) -> Sample[Design]:
+        return Sample(Design((record := self.record(bench)).design), record)
+
+
+@dataclass(frozen=True)
+class Measure(Task[Report]):
+    """The print report, and with `statistics` all of `Sample.stats`. Those describe `nozzle` and `density`."""
+
+    foam: Shown
+    nozzle: float = 0.4
+    density: float | None = None
+    statistics: bool = False
+
+    def run(self, bench: Bench) -> Report:
+        sample, foam = self.foam.sample(bench), self.foam
+        if self.statistics:
+            return sample.stats(self.nozzle, density=self.density, progress=bench.progress)
+        return sample.report(
+            self.nozzle,
+            material=foam.material,
+            keep_crumbs=foam.keep_crumbs,
+            density=self.density,
+            progress=bench.progress,
+        )
+
+
+@dataclass(frozen=True)
+class Export(Task[None]):
+    """Write a file. Only a mesh's can hold several foams, or one that is not UPRIGHT."""
+
+    foams: tuple[Shown, ...]
+    path: str
+    picture: Picture = Picture()
+    surface: Surface = SURFACES["clay"]
+
+    def _options(self, foam: Shown, bench: Bench) -> ExportOptions:
+        material = checked_material(foam.record(bench), foam.material)
+        return ExportOptions(
+            material, foam.keep_crumbs, progress=bench.progress, picture=self.picture, surface=self.surface
+        )
+
+    def run(self, bench: Bench) -> None:
+        first = self.foams[0]
+        if not writer_for(self.path).is_solid or (len(self.foams) == 1 and first.matrix == UPRIGHT):
+            export(first.record(bench), self.path, self._options(first, bench))
+            return
+        solids, triangles = [], 0.0
+        for foam in self.foams:
+            triangles += triangle_forecast(foam.record(bench), bench.progress)
+            limits.require_memory(
+                3 * BYTES_TO_HOLD * triangles, "a foam that is turned or joined", "export it upright and alone"
+            )
+            solids.append(
+                (one_mesh(solid_for(foam.record(bench), self._options(foam, bench))), np.reshape(foam.matrix, (3, 4)))
+            )
+        bench.progress("Placing", 0)
+        export_mesh(placed(solids), self.path, self.surface, bench.progress)
+
+    def clean_up(self, pid: int) -> None:
+        remove_partials(self.path, pid)
