@@ -54,7 +54,11 @@ def _call(name: str, function: Any) -> str:
 
 def _keys(kind: type) -> str:
     """The keys of a dictionary's class, each with the text that stands under it in the source."""
-    found = re.findall(r'^    (\w+): (.+)\n(?:    """((?s:.*?))"""\n)?', inspect.getsource(kind) + "\n", re.MULTILINE)
+    module = inspect.getmodule(kind)
+    bases = re.findall(r"^class \w+\((\w+)\)", inspect.getsource(kind))
+    own = [getattr(module, base) for base in bases if base not in ("TypedDict", *wangfoam.__all__)]
+    source = "\n".join(map(inspect.getsource, [kind, *own])) + "\n"
+    found = re.findall(r'^    (\w+): (.+)\n(?:    """((?s:.*?))"""\n)?', source, re.MULTILINE)
     rows = [f"| `{key}` | `{of.replace(' | ', ' or ')}` | {' '.join(text.split())} |" for key, of, text in found]
     return "\n".join(["| Key | Type | Note |", "|---|---|---|", *rows])
 

@@ -4,58 +4,107 @@ The thickness at a point in the middle of a wall or a strut is the diameter of t
 that stays within the solid.
 """
 
-import dataclasses
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ..fields.sealed import BAND
 from ..meshing.marching import marching_cubes
 from ..meshing.tile_mesh import LATTICE, face_normals
 from ..packing import Packed
 from ..structures.morphology import Morphology
-from ..structures.tile_fields import field_in_voxels
 from .nearest_points import nearest_points
 
 _WINDOW = {2: 600, 3: 72}
+_LEAST_VOXELS = 1.25, 2.5
+"""A member that is thinner than the first has no surface to measure. It is measured at the second, and scaled."""
+
+
+class _Surface(NamedTuple):
+    """The faces of a level of the field in a window, in mm."""
+
+    middles: np.ndarray
+    normals: np.ndarray
+
+    @classmethod
+    def of(cls, field: np.ndarray, spacing: np.ndarray, dimension: int) -> "_Surface":
+        vertices, faces, _ = marching_cubes(field)
+        vertices, in_plane = vertices * (spacing / LATTICE), np.arange(3) < dimension
+        normals = face_normals(vertices, faces)
+        return cls(vertices[faces].mean(axis=1) * in_plane, normals / np.linalg.norm(normals, axis=1, keepdims=True))
+
+    def distances(self, points: np.ndarray) -> np.ndarray:
+        """To the plane of the nearest face."""
+        nearest = nearest_points(self.middles, points)
+        return np.asarray(abs(((points - self.middles[nearest]) * self.normals[nearest]).sum(axis=1)))
+
+
+def _window(packed: Packed, morphology: Morphology) -> list[np.ndarray]:
+    """It keeps clear of the tile's faces, where sealing has moved the walls from between their particles."""
+    grid = packed.grid
+    reach = max(_WINDOW[grid.dimension], min(round(3 * morphology.cell_size / grid.step), 160))
+    margins = np.minimum(round(morphology.seam_fade / grid.step), grid.voxels // 4).tolist()
+    window = [slice(m, min(m + reach, count + 1 - m)) for m, count in zip(margins, grid.voxels, strict=True)]
+    return [line[span] for line, span in zip(grid.lines(), window, strict=True)]
+
+
+def _thinness(morphology: Morphology, step: float, scale: float) -> float:
+    """By how much a scale must be raised for the grid to show its thinnest member."""
+    widths = [getattr(morphology.settings, key) * width * scale / step for key, width in morphology.widths().items()]
+    thinnest = min(filter(None, widths), default=np.inf)
+    if thinnest + 2 * (morphology.settings.offset + morphology.settings.coating) / step >= _LEAST_VOXELS[0]:
+        return 1.0
+    return float(max(min(_LEAST_VOXELS[1] / thinnest, morphology.greatest_scale() / scale), 1))
 
 
 def thicknesses(
     packed: Packed, morphology: Morphology, spacing: np.ndarray, scale: float, material: str
 ) -> dict[str, np.ndarray]:
-    """Thicknesses in mm at many points of the first tile's "wall" and "strut", where it has them."""
+    """Thicknesses in mm at many points of the first tile's "wall" and "strut", where it has them.
+
+    The shell of a hollow structure is a wall, and so is a coating on its own.
+    """
     structure, grid = morphology.settings, packed.grid
     if structure.invert or not (morphology.widths() or structure.hollow):
         return {}
-    # The window keeps clear of the faces, where sealing has moved the walls from between their particles.
-    reach = max(_WINDOW[grid.dimension], min(round(3 * morphology.cell_size / grid.step), 160))
-    margins = np.minimum(round(morphology.seam_fade / grid.step), grid.voxels // 4).tolist()
-    window = [slice(m, min(m + reach, cells + 1 - m)) for m, cells in zip(margins, grid.voxels, strict=True)]
-    lines = [line[span] for line, span in zip(grid.lines(), window, strict=True)]
     # Holes in a wall do not change its thickness, but their rims would be taken for its sides.
     has_walls = structure.has_walls and structure.wall > 0 and not (structure.openness == 1 and structure.has_struts)
-    whole = dataclasses.replace(
-        morphology, settings=dataclasses.replace(structure, openness=0) if has_walls else structure
+    whole = replace(morphology, settings=replace(structure, openness=0)) if has_walls else morphology
+    lines, raised = (
+        _window(packed, morphology),
+        1.0 if material == "coating" else _thinness(morphology, grid.step, scale),
     )
-    field = field_in_voxels(whole, grid, whole.sampler(packed)(0, lines), material, scale)
-    vertices, faces, _ = marching_cubes(field)
-    if not len(faces):
-        return {}
-    vertices = vertices * (spacing / LATTICE)
-    normals, middles = face_normals(vertices, faces), vertices[faces].mean(axis=1)
-    areas = np.linalg.norm(normals, axis=1)
-    if structure.hollow or material == "coating":
-        # The middle is void and the shell is thin, so its thickness is its volume over half its area.
-        volume = np.mean(field <= 0) * ((np.array(field.shape) - 1) * spacing).prod()
-        return {"wall": np.array([4 * volume / areas.sum()])}
+    values, coating = whole.sampler(packed)(0, lines), structure.coating * (material != "core")
 
-    flat, (low, high) = slice(grid.dimension), np.array([line[[0, -1]] for line in lines]).T
-    in_plane, found = np.arange(3) < grid.dimension, {}
-    for name, (points, shortfall) in whole.middles(packed, lines, scale).items():
+    def surface(level: float) -> _Surface:
+        """Of the body, grown by so much."""
+        field = (whole.body(values, scale * raised) - np.float32(level)) / np.float32(grid.step)
+        return _Surface.of(
+            field.clip(-BAND, BAND).astype(np.float32).repeat(4 - grid.dimension, axis=2), spacing, grid.dimension
+        )
+
+    if not len((outer := surface(coating)).middles):
+        return {}
+    (low, high), found = np.array([line[[0, -1]] for line in lines]).T, {}
+    inner = None
+    if structure.hollow or material == "coating":
+        inner = surface(0 if material == "coating" else -structure.hollow - coating)
+    shells = []
+    for name, (points, shortfall) in whole.middles(packed, lines, scale * raised).items():
         within = ((points >= low) & (points <= high)).all(axis=1)
         if within.any() and (has_walls if name == "wall" else structure.strut):
-            points = (points[within] - low) / grid.extent * grid.voxels * spacing
-            nearest = nearest_points(middles * in_plane, points * in_plane)
-            across = ((points - middles[nearest]) * normals[nearest]).sum(axis=1) / areas[nearest]
-            found[name] = 2 * abs(across) + shortfall[within] / grid.step * spacing[flat].min()
+            points = (points[within] - low) / grid.extent * grid.voxels * spacing * (np.arange(3) < grid.dimension)
+            radii = outer.distances(points)
+            edge = spacing[: grid.dimension].min() / grid.step
+            grown = 2 * (structure.offset + coating) * edge
+            found[name] = ((2 * radii + shortfall[within] * edge - grown) / raised + grown).clip(0)
+            if inner and len(inner.middles):
+                under = inner.middles[nearest_points(inner.middles, points)]
+                shells.append(outer.distances(under)[np.linalg.norm(under - points, axis=1) < radii])
+    if inner and len(inner.middles) and raised == 1:
+        shell = np.concatenate([np.empty(0), *shells])
+        return {"wall": shell if len(shell) else outer.distances(inner.middles[:: len(inner.middles) // 1500 + 1])}
     return found
 
 

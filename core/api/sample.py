@@ -71,6 +71,9 @@ class Sample(Specimen, Generic[Maker]):
         scale_bar: bool = False,
         on_estimate: Callable[[int, int], object] | None = None,
         voxel: float | None = None,
+        islands: str = "keep",
+        layer: float = 0.2,
+        nozzle: float = 0.4,
         progress: Progress = silent,
     ) -> None:
         """Write the sample to a file, in mm. An existing file changes only once the new one is whole.
@@ -93,6 +96,8 @@ class Sample(Specimen, Generic[Maker]):
             Add a scale bar under a .png or an .svg.
         voxel : float, optional
             As in `voxels`, for a file of voxels or a picture.
+        islands, layer, nozzle
+            As in `report`. The last two only say how islands are found and propped.
         on_estimate : callable, optional
             Called with what `estimate` gives, once the export is accepted and before its work is done.
         progress : callable, optional
@@ -107,7 +112,11 @@ class Sample(Specimen, Generic[Maker]):
         WangFoamError
             If the sample holds no solid, or an argument does not suit it.
         """
-        options = ExportOptions(material, keep_crumbs, section, progress, Picture(dpi, scale_bar), voxel=voxel)
+        printer = Printer(nozzle, None, layer, islands)
+        mending = None if printer.islands == "keep" else printer
+        options = ExportOptions(
+            material, keep_crumbs, section, progress, Picture(dpi, scale_bar), voxel=voxel, printer=mending
+        )
         export(self.record, path, options, on_estimate)
 
     def estimate(self, ending: str = ".stl") -> tuple[int, int]:
@@ -176,6 +185,8 @@ class Sample(Specimen, Generic[Maker]):
         self,
         nozzle: float = 0.4,
         *,
+        layer: float | None = 0.2,
+        islands: str = "keep",
         density: float | None = None,
         material: str = "all",
         keep_crumbs: bool = False,
@@ -187,6 +198,10 @@ class Sample(Specimen, Generic[Maker]):
         ----------
         nozzle : float
             The printer's nozzle or pixel size in mm. The report warns of anything thinner.
+        layer : float or None
+            The height in mm of the layers in which it is sliced. None saves that time, and leaves those figures out.
+        islands : {"keep", "prop", "remove"}
+            Leave what starts in mid-air, put a pillar two nozzles wide under it, or cut it back to where it is held.
         density : float, optional
             The material's density in g/cm3, from which the report gives the mass.
         material, keep_crumbs, progress
@@ -202,14 +217,24 @@ class Sample(Specimen, Generic[Maker]):
         WangFoamError
             If the sample holds no solid, or an argument does not suit it.
         """
-        return worded(print_report(self.record, Printer(nozzle, density), material, keep_crumbs, progress))
+        return worded(
+            print_report(self.record, Printer(nozzle, density, layer, islands), material, keep_crumbs, progress)
+        )
 
-    def stats(self, nozzle: float = 0.4, *, density: float | None = None, progress: Progress = silent) -> Stats:
+    def stats(
+        self,
+        nozzle: float = 0.4,
+        *,
+        layer: float | None = 0.2,
+        islands: str = "keep",
+        density: float | None = None,
+        progress: Progress = silent,
+    ) -> Stats:
         """The print report, with the statistics of particles, cells, seams and the two-point probability.
 
         Parameters
         ----------
-        nozzle, density, progress
+        nozzle, layer, islands, density, progress
             As in `report`.
 
         Returns
@@ -222,4 +247,4 @@ class Sample(Specimen, Generic[Maker]):
         WangFoamError
             If the sample holds no solid.
         """
-        return worded(statistics(self.record, Printer(nozzle, density), progress))
+        return worded(statistics(self.record, Printer(nozzle, density, layer, islands), progress))

@@ -52,7 +52,7 @@ def _views() -> None:
 def _fills() -> None:
     design = _design({}, mesh=False)
     for skin in (0, 0.05):
-        design.fill(_TETRAHEDRON, skin).report()
+        design.fill(_TETRAHEDRON, skin).report(layer=0.02)
     lids(np.array([[0.0, 0, 0], [9, 5, 0], [0, 10, 0], [8, 5, 0]]), np.array([[0, 1, 3], [1, 2, 3]]))  # a bent hole
 
 

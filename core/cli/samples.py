@@ -17,15 +17,18 @@ from .grammar import LISTS, SOLIDS, Command, check_format, flag, given, idle, nu
 from .sampling import DESIGN, sample_flags, sample_from
 from .sources import check_output
 
+_WORTH_SLICING = 600_000
+"""Slicing more triangles would take longer than the export, so it waits for a flag that speaks of printing."""
 _PRINTER = (
     flag(
         "--nozzle",
         "MM",
         "warn of anything thinner than this nozzle or pixel (default: 0.4)",
-        only_for=SOLIDS,
         type=float,
     ),
-    flag("--density", "G_PER_CM3", "the material's density, for the report's mass", only_for=SOLIDS, type=float),
+    flag("--layer", "MM", "the height of the layers that the report slices (default: 0.2)", type=float),
+    flag("--islands", "HOW", "what starts in mid-air: keep (default), prop or remove", only_for=SOLIDS),
+    flag("--density", "G_PER_CM3", "the material's density, for the report's mass", type=float),
 )
 
 
@@ -69,10 +72,21 @@ def _export(options: Namespace, bars: Bars) -> None:
             bars.say(f"Estimate: {triangles:,} triangles, {format_bytes(size)}")
 
     sample.export(
-        options.output, section=section, on_estimate=tell, **given(options, "dpi", "scale_bar", "voxel"), **solid
+        options.output,
+        section=section,
+        on_estimate=tell,
+        **given(options, "dpi", "scale_bar", "voxel", "islands", "layer", "nozzle"),
+        **solid,
     )
     print(f"{options.output}: {format_bytes(Path(options.output).stat().st_size)}")
-    if writer.is_solid:
+    if writer.is_solid or printer:  # a flag of the report asks for it, whatever the file
+        is_for_printing = printer.keys() - {"density"} or given(options, "skin", "fill", "surface")
+        if (
+            writer.is_solid
+            and not is_for_printing
+            and Path(options.output).stat().st_size > _WORTH_SLICING * writer.bytes_each
+        ):
+            printer["layer"] = None
         _print_report(sample.report(**printer, **solid), bars)
 
 

@@ -12,10 +12,11 @@ from ..meshing.closed import ClosedSolid
 from ..meshing.solid import Solid
 from ..model import SampleRecord
 from ..pipeline.exact_cut import one_mesh
-from ..pipeline.solids import exported_solid
+from ..pipeline.solids import drained_solid, exported_solid
 from ..pipeline.voxel_grid import FieldVoxels
 from ..pipeline.voxels import TileVoxels, voxels_of
 from ..recipe.looks import Surface
+from ..recipe.printer import Printer
 from ..runtime import limits
 from ..runtime.work import Progress, silent
 from .graph import sample_graph
@@ -37,6 +38,8 @@ class ExportOptions:
     surface: Surface | None = None
     """The material of a .glb, in place of the recipe's look."""
     voxel: float | None = None
+    printer: Printer | None = None
+    """Given if islands are to be mended."""
 
 
 def _counted(
@@ -65,7 +68,7 @@ class _CountedMesh:
 
 
 def solid_for(sample: SampleRecord, options: ExportOptions) -> ClosedSolid:
-    return exported_solid(sample, options.material, options.keep_crumbs, options.progress)
+    return exported_solid(sample, options.material, options.keep_crumbs, options.progress, options.printer)
 
 
 def _voxels(sample: SampleRecord, options: ExportOptions) -> TileVoxels | FieldVoxels:
@@ -84,7 +87,7 @@ def _mesh(sample: SampleRecord, options: ExportOptions) -> IndexedMesh:
 
 
 def _shared_meshes(sample: SampleRecord, options: ExportOptions) -> Iterator[SharedMesh]:
-    if isinstance(solid := solid_for(sample, options), Solid):
+    if isinstance(solid := drained_solid(sample, options.material, options.keep_crumbs, options.progress), Solid):
         return shared_meshes(solid, sample.design.is_round and not (sample.shaping.state == CUT).any())
     return iter([shaded(one_mesh(solid))])
 

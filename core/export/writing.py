@@ -36,6 +36,8 @@ def _prepare(sample: SampleRecord, path: PathLike, options: ExportOptions) -> tu
         raise WangFoamError("a scale bar is only for a .png or .svg; leave it out")
     if options.voxel is not None and writer_for(path).form not in ("voxels", "section"):
         raise WangFoamError("a voxel size is only for .npy, .tif, .vti, .png and .svg; leave it out")
+    if options.printer and not writer_for(path).is_solid:
+        raise WangFoamError("islands are mended only in .stl, .3mf, .obj and .ply; leave that out")
     if writer_for(path).is_solid:
         check_precision(sample.placement)
     with announce_compilation(options.progress):

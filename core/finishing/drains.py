@@ -1,70 +1,138 @@
-"""Where to bore through a skin, so that resin leaves a cavity at its lowest point and air enters at its highest."""
+"""Where to bore through a skin, so that resin leaves each hollow at its bottom and air enters at the top."""
+
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..parts.bores import Bore
 from ..runtime.lazy import library
-from .exact import ExactSolid
+from ..slicing.hollows import Hollows
 
 spatial = library("scipy.spatial")
 
-MOST_CAVITIES = 100
+MOST_HOLLOWS = 100
 """Only this many are drained, the largest first. A foam of closed cells has more, and would become a sieve."""
-_PLACES_TRIED = 48
-_RING = np.cos(np.pi / 6 * np.arange(12)[:, None] - [0, np.pi / 2])
+_PLACES_TRIED, _WAYS_TRIED = 40, 40
+_RING = np.vstack([[0, 0], np.cos(np.pi / 4 * np.arange(8)[:, None] - [0, np.pi / 2])])
+_TURNS = np.cos(np.pi / 8 * np.arange(16)[:, None] - [0, np.pi / 2]).round(12)
+_DOWN_OR_LEVEL = np.vstack([[0, 0, -1], np.c_[_TURNS, np.zeros(16)], np.c_[_TURNS[::2], -np.ones(8)] / np.sqrt(2)])
+
+
+def planning_layer(voxel: float, skin: float, height: float) -> float:
+    """The height of the layers in which hollows are to be found, in a sample of this `height`."""
+    return max(min(voxel, skin / 3), height / 2000)
 
 
 class Driller:
-    """Plans holes of a `diameter` through a `skin`. `surface` holds points of its outside, about a `voxel` apart."""
+    """Plans holes of a `diameter` through a `skin`, in a body with these `bounds` that stands on a build plate.
 
-    def __init__(self, surface: np.ndarray, voxel: float, skin: float, diameter: float) -> None:
-        self._surface, self._tree = surface, spatial.cKDTree(surface, balanced_tree=False, compact_nodes=False)
+    `contains` says which points are in the body. `surface` holds points of the skin's outside, about a `voxel` apart.
+    """
+
+    def __init__(
+        self,
+        contains: Callable[[np.ndarray], np.ndarray],
+        surface: np.ndarray,
+        bounds: np.ndarray,
+        voxel: float,
+        skin: float,
+        diameter: float,
+    ) -> None:
+        self._contains, self._tree = contains, spatial.cKDTree(surface, balanced_tree=False, compact_nodes=False)
         self._voxel, self._skin, self._radius = voxel, skin, diameter / 2
+        self._layer = planning_layer(voxel, skin, float(np.ptp(bounds[:, 2])))
+        self._reach = skin + 1.25 * voxel + self._layer
+        self._above_plate = bounds[0, 2] + skin / 2
+        near, far = 2 * self._reach + diameter, float(np.linalg.norm(np.ptp(bounds, axis=0)))
+        self._steps = np.r_[np.linspace(0, near, 24), np.geomspace(near, max(far, 2 * near), 24)[1:]]
 
-    def _through(self, place: np.ndarray) -> tuple[Bore, float]:
-        """The hole that crosses the skin squarely at a place under it, and how clear of other walls that is."""
-        radius, voxel, skin = self._radius, self._voxel, self._skin
-        nearest = self._surface[self._tree.query(place)[1]]
-        patch = self._surface[self._tree.query(nearest, min(12, len(self._surface)))[1]]
-        *across, inward = np.linalg.svd(patch - patch.mean(axis=0))[2]
-        way = (place - nearest) / (np.linalg.norm(place - nearest) + 1e-300)
-        if abs(inward @ way) < 0.7:  # at an edge of the part, the surface has no one direction
-            inward, *across = np.linalg.svd(way[None])[2]
-        inward = inward * np.copysign(1, inward @ way)
-        mouth = place - inward * ((place - nearest) @ inward)
-        ring = mouth + radius * (_RING[:, :1] * across[0] + _RING[:, 1:] * across[1])
-        under, over = (self._tree.query(ring + depth * inward)[0].min() for depth in (skin + radius, -radius))
-        around = self._surface[self._tree.query_ball_point(mouth, 1.5 * radius + voxel)] - mouth
-        height = -around @ inward
-        in_way = (np.sum(around * around, axis=1) - height**2 < (radius + voxel) ** 2) & (height < radius)
-        rise = float(height[in_way].max(initial=0)) + min(voxel, radius) / 4
-        length = rise + float((place - mouth) @ inward) + voxel + radius / 2
-        clearance = min(under / (skin + radius), 0.95) + min(over / radius, 0.95)
-        return Bore(mouth - rise * inward, inward, length, radius), clearance
+    def _ways_out(self, starts: np.ndarray, ways: np.ndarray, steps: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How far rays go until they leave the body, and whether they are in it again within a hole's radius."""
+        points = starts[..., None, :] + ways[..., None, :] * steps[:, None]
+        inside = self._contains(points.reshape(-1, 3)).reshape(points.shape[:-1])
+        lengths = steps[np.argmin(inside, axis=-1)]
+        return lengths, (inside & (steps > lengths[..., None]) & (steps < lengths[..., None] + self._radius)).any(
+            axis=-1
+        )
 
-    def _at_end(self, middles: np.ndarray, areas: np.ndarray, heights: np.ndarray) -> Bore | None:
-        """The best hole among the faces that lie on the skin and have the least of these heights."""
-        order, step = np.argsort(heights), 4000
-        for first in range(0, len(order), step):
-            some = order[first : first + step]
-            reach = self._skin + 1.25 * self._voxel
-            if len(on_skin := some[np.isfinite(self._tree.query(middles[some], distance_upper_bound=reach)[0])]):
-                level = np.flatnonzero(heights <= heights[on_skin[0]] + self._voxel / 2)
-                level = level[np.argsort(-areas[level])[: 20 * _PLACES_TRIED]]
-                level = level[np.isfinite(self._tree.query(middles[level], distance_upper_bound=reach)[0])]
-                tried = [self._through(middles[face]) for face in [*level[:_PLACES_TRIED], on_skin[0]]]
-                return max(tried, key=lambda found: round(found[1], 1))[0]
+    def _rims(self, starts: np.ndarray, ways: np.ndarray) -> np.ndarray:
+        """The middle of each hole's inner end, and points around it."""
+        across = np.cross(ways, np.where(abs(ways[:, 2:]) < 0.99, [0, 0, 1], [1, 0, 0]))
+        across /= np.linalg.norm(across, axis=1, keepdims=True)
+        return np.asarray(starts[:, None] + self._radius * _RING @ np.stack([across, np.cross(ways, across)], axis=1))
+
+    def _best_hole(self, places: np.ndarray, level: float, down: int) -> Bore:
+        """The shortest and squarest way out from one of these places. A drain goes `down` (1) or level, a vent up (-1).
+
+        A level hole has its edge at this `level`, so that it leaves nothing behind. None opens onto the build plate.
+        """
+        tries = np.random.default_rng(0).permutation(len(places))[:_PLACES_TRIED]
+        ways = np.tile(_DOWN_OR_LEVEL * [1, 1, down], (len(tries), 1))
+        starts, is_level = places[tries].repeat(len(_DOWN_OR_LEVEL), axis=0), ways[:, 2] == 0
+        starts[is_level, 2] = np.maximum(level + down * self._radius, self._above_plate + 1.01 * self._radius)
+
+        def on_plate(starts: np.ndarray, ways: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+            return np.asarray(starts[..., 2] + ways[..., 2] * lengths < self._above_plate)
+
+        lengths = self._ways_out(starts, ways, self._steps)[0]
+        costs = np.where(
+            on_plate(starts, ways, lengths) | (lengths == 0), np.inf, lengths + self._voxel * (ways[:, 2] ** 2 < 0.9)
+        )
+        short, level_ones = np.argsort(costs, kind="stable"), np.flatnonzero(is_level)
+        short = np.r_[short[:_WAYS_TRIED], level_ones[np.argsort(costs[level_ones], kind="stable")[: _WAYS_TRIED // 2]]]
+        rims, ways = self._rims(starts[short], ways[short]), ways[short, None]
+        lengths, is_blocked = self._ways_out(rims, ways, self._steps)
+        grazes = ~self._contains((rims + (rims - rims[:, :1]) * self._skin / self._radius).reshape(-1, 3)).reshape(
+            lengths.shape
+        )
+        costs = (
+            2 * lengths.max(axis=1)
+            - lengths.min(axis=1)
+            + self._radius * (grazes.mean(axis=1) + 8 * is_blocked.any(axis=1))
+        )
+        costs += 8 * self._radius * (lengths == 0).mean(axis=1)  # it would cut into another side
+        best = np.argmin(np.where(on_plate(rims, ways, lengths).any(axis=1), np.inf, costs))
+        steps = np.arange(0, lengths[best].max() + self._voxel, self._voxel / 4)
+        length, inward = self._ways_out(rims[best], ways[best], steps)[0].max(), self._radius / 2
+        return Bore(rims[best, 0] - inward * ways[best, 0], ways[best, 0], inward + length + self._voxel, self._radius)
+
+    def _hole(self, layers: Iterator[np.ndarray], down: int) -> Bore | None:
+        """A hole at the first of these layers of a hollow that touches the skin."""
+
+        def on_skin(places: np.ndarray) -> np.ndarray:
+            places = places[:: len(places) // 2000 + 1]
+            return np.asarray(places[np.isfinite(self._tree.query(places, distance_upper_bound=self._reach)[0])])
+
+        for places in map(on_skin, layers):
+            if len(places):
+                level = places[0, 2] - down * 1.1 * self._layer
+                beside = on_skin(next(layers, places[:0]))  # the first layer may be a mere dent in a flat floor
+                return self._best_hole(np.vstack([places, beside]), level, down)
         return None
 
-    def bores(self, solid: ExactSolid) -> list[Bore]:
-        """Two holes for each cavity that touches the skin, or one if it is too small for two."""
-        found, drained = [], 0
-        for cavity in solid.cavities[np.argsort(solid.shells.volumes[solid.cavities])]:
-            a, b, c = solid.shells.triangles(cavity).transpose(1, 0, 2)
-            middles, areas = (a + b + c) / 3, np.linalg.norm(np.cross(b - a, c - a), axis=1)
-            if low := self._at_end(middles, areas, middles[:, 2]):
-                high = self._at_end(middles, areas, -middles[:, 2])
-                found += [low, high] if high and np.linalg.norm(high.start - low.start) > 2.5 * self._radius else [low]
-                if (drained := drained + 1) == MOST_CAVITIES:
-                    break
+    def bores(self, hollows: Hollows, spared: np.ndarray) -> list[Bore]:
+        """A drain for each cavity under the skin and for each pocket that is worth one, and a vent for each cavity.
+
+        `spared` has the bounds of the voids that are to stay sealed.
+        """
+        reach = self._reach + hollows.radii
+        may_touch = (self._tree.query(hollows.middles)[0] <= reach) & (hollows.basins > 0)
+        for low, high in spared:
+            is_outside = ((hollows.middles < low) | (hollows.middles > high)).any(axis=1)
+            may_touch &= np.isin(hollows.cavities, hollows.cavities[is_outside])
+        volumes = np.bincount(hollows.basins, hollows.volumes)
+        least = max((2 * self._radius) ** 3, 0.002 * volumes[1:].max(initial=0))
+        basins, firsts = np.unique(hollows.basins[may_touch], return_index=True)
+        found, drained, vented = list[Bore](), 0, {0}
+        for basin, first in sorted(zip(basins, firsts, strict=True), key=lambda pair: -volumes[pair[0]]):
+            cavity = int(hollows.cavities[may_touch][first])
+            if drained == MOST_HOLLOWS or (cavity in vented and volumes[basin] < least):
+                continue
+            if drain := self._hole(hollows.by_layer(np.flatnonzero(may_touch & (hollows.basins == basin))), 1):
+                found, drained = [*found, drain], drained + 1
+                if cavity not in vented:
+                    vented.add(cavity)
+                    patches = np.flatnonzero(may_touch & (hollows.cavities == cavity))[::-1]
+                    vent = self._hole(hollows.by_layer(patches), -1)
+                    found += [vent] if vent and np.linalg.norm(vent.start - drain.start) > 2.5 * self._radius else []
         return found

@@ -80,13 +80,15 @@ class ExactSolid:
         self.kept = kept
         """Whether each shell is part of it."""
         self.vertex_count, self.face_count = shells.vertex_count(kept), int(shells.face_counts[kept].sum())
-        self.cavities = np.flatnonzero(is_cavity & kept)
-        """The shells of the sealed voids that are not the part's own."""
+        self.own_voids = np.flatnonzero(is_void & ~is_cavity)
+        """The shells of the voids that the part itself has."""
         self.pieces, self.volume = int(kept[pieces].sum()), float(volumes[kept].sum())
         self.voids, self.void_volume = int((is_void & kept).sum()), abs(float(volumes[is_void & kept].sum()))
         self.crumbs: int = int(is_crumb.sum()) + (former.crumbs if former else 0)
         self.crumb_volume: float = float(volumes[is_crumb].sum()) + (former.crumb_volume if former else 0)
         self.pockets: int = int(is_pocket.sum()) + (former.pockets if isinstance(former, ExactSolid) else 0)
+        self.mended: int = former.mended if isinstance(former, ExactSolid) else 0
+        """How many islands were propped or removed."""
         corners = shells.bounds[kept].reshape(-1, 3)
         self.bounds = np.array([corners.min(axis=0, initial=np.inf), corners.max(axis=0, initial=-np.inf)])
         self._loose, self._area = np.flatnonzero(is_loose & kept), float(shells.areas[kept].sum())

@@ -27,10 +27,10 @@ def _faulty(points: np.ndarray, faces: np.ndarray, suspects: np.ndarray) -> np.n
     return found
 
 
-def _around(points: np.ndarray, faces: np.ndarray, chosen: np.ndarray) -> np.ndarray:
-    """Whether each face has a vertex of one of the chosen faces."""
-    is_corner = np.zeros(len(points), bool)
-    is_corner[faces[chosen]] = True
+def around(count: int, faces: np.ndarray, chosen: np.ndarray) -> np.ndarray:
+    """Whether each face has one of the `chosen` vertices, of so many."""
+    is_corner = np.zeros(count, bool)
+    is_corner[chosen] = True
     return np.asarray(is_corner[faces[:, 0]] | is_corner[faces[:, 1]] | is_corner[faces[:, 2]])
 
 
@@ -58,7 +58,7 @@ def rounded(
         if not faulty.any():
             return points
         # Shaking is tried out on the neighbourhood alone, and then checked against the whole mesh.
-        near = _around(points, faces, _around(points, faces, faulty))
+        near = around(len(points), faces, faces[around(len(points), faces, faces[faulty])])
         used, nearby = np.unique(faces[near], return_inverse=True)
         nearby, local, true, wrong = nearby.reshape(-1, 3), points[used], vertices[used], faulty[near]
         for turn in range(_ROUNDS):

@@ -12,7 +12,12 @@ from ..parts import Part
 from ..parts.block import Block
 from ..parts.scan import Scan
 from ..runtime import limits
+from ..runtime.lazy import library
 from ..tiles import Placement
+
+spatial = library("scipy.spatial")
+
+_PROBES = 60_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +78,23 @@ class Region:
         voxels = placement.tiles * placement.voxels
         limits.require_memory(150 * voxels.astype(float) @ np.roll(voxels, 1), "scanning this part", "use larger cells")
         return Scan(self.part, placement.origin, placement.spacing, voxels, self.open_sides, self.open_faces)
+
+    def volume_below(self, depth: float) -> float:
+        """The volume in mm3 that lies deeper than this under the sides that get a skin."""
+        outline, placement = self.outline, self.placement
+        if isinstance(outline, Block):
+            return outline.volume_below(depth)
+        surface = outline.surface_points(skinned=True) * placement.spacing + placement.origin
+        # Each point of this sequence is as far as can be from those before it, so their share converges quickly.
+        points = (
+            self.bounds[0] + (np.arange(_PROBES)[:, None] * 1.2207440846 ** -np.arange(1.0, 4) + 0.5) % 1 * self.size
+        )
+        if not len(surface) or not len(points := points[self.contains(points)]):
+            return self.volume
+        away = spatial.cKDTree(surface, balanced_tree=False, compact_nodes=False).query(
+            points, distance_upper_bound=depth
+        )[0]
+        return self.volume * float(np.isinf(away).mean())
 
     def contains(self, points: np.ndarray) -> np.ndarray:
         """Whether each point, in mm, is in it. For a part that is right to half a voxel."""

@@ -84,6 +84,13 @@ class Block:
         ]
         return functools.reduce(np.minimum, planes, self.round_depth(lines, skinned))
 
+    def volume_below(self, depth: float) -> float:
+        """The volume in mm3 that lies deeper than this under the skinned sides. Its plan is measured by points."""
+        size, shares = np.ptp(self._span, axis=0) * self._spacing, (np.arange(1500) + 0.5) / 1500
+        lines = [low + shares * (high - low) for low, high in self._span.T[:2]] + [np.array([1e12])]
+        plan = np.mean((self.depth(lines, skinned=True) > depth) & self.inside(lines))
+        return float(plan * size[:2].prod() * max(size[2] - depth * sum(side >= 4 for side in self._skinned), 0))
+
 
 def _quarter(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """The side that faces each direction."""

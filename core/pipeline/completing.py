@@ -1,18 +1,20 @@
 """The two steps of making a sample that need its solid: placing its drains, and giving it its weight."""
 
+import dataclasses
 import functools
 from collections.abc import Callable
 
 import numpy as np
 
-from ..finishing.drains import Driller
+from ..finishing.drains import Driller, planning_layer
 from ..finishing.shells import Shells
-from ..model import DesignRecord, Products, SampleRecord
+from ..model import DesignRecord, Products, Region, SampleRecord
 from ..parts import Part
-from ..parts.scan import Scan
 from ..runtime import limits
 from ..runtime.jit import announce_compilation
 from ..runtime.work import Progress
+from ..slicing.hollows import Hollows
+from ..slicing.layers import Slicer
 from .exact_cut import BYTES_TO_HOLD, as_exact
 from .meshes import tile_meshes
 from .resolution import on_fine_enough_grid, raised_note, refined
@@ -22,28 +24,30 @@ from .weighing import weighed
 _SURELY_SMALL = 200  # tiles
 
 
-def _outside_points(sample: SampleRecord) -> np.ndarray:
-    """Points in mm on the skin's outside. Those around a part's own voids are left out: a hole there drains nothing."""
-    placement, outline = sample.placement, sample.outline
-    voxels = np.ptp(placement.span, axis=0)
-    limits.require_memory(200 * voxels @ np.roll(voxels, 1), "placing drains", "use larger cells")
-    points = outline.surface_points(skinned=True)
-    if sample.region.sound_part and ((shells := Shells(sample.region.sound_part)).volumes < 0).any():
-        vertices, faces = shells.only(shells.volumes > 0)
-        filled = Part(vertices.astype(np.float64), faces)
-        points = Scan(filled, placement.origin, placement.spacing, voxels.astype(np.int64)).surface_points()
-    return np.asarray(points * placement.spacing + placement.origin)
+def _without_voids(region: Region) -> Region:
+    """A hole into a void of the part's own would drain nothing, so drains are planned as if it had none."""
+    if not region.sound_part or ((shells := Shells(region.sound_part)).volumes > 0).all():
+        return region
+    vertices, faces = shells.only(shells.volumes > 0)
+    return dataclasses.replace(region, part=Part(vertices.astype(np.float64), faces))
 
 
 def _with_drains(sample: SampleRecord, progress: Progress) -> SampleRecord:
     if not sample.finishing.drain:
         return sample
+    placement, region = sample.placement, _without_voids(sample.region)
     solid = as_exact(sample, undrilled(sample, "all", False, progress), "all", False)
-    if not len(solid.cavities) or not len(points := _outside_points(sample)):
-        return sample
-    driller = Driller(points, float(sample.placement.spacing.max()), sample.skin, sample.finishing.drain)
+    voxels, voxel = np.ptp(placement.span, axis=0), float(placement.spacing.max())
+    limits.require_memory(200 * voxels @ np.roll(voxels, 1), "placing drains", "use larger cells")
+    points, bores = region.outline.surface_points(skinned=True) * placement.spacing + placement.origin, []
+    if len(points) and solid.pieces:
+        progress("Placing drains", 0)
+        layer = planning_layer(voxel, sample.skin, float(region.size[2]))
+        hollows = Hollows(Slicer(list(solid.chunks()), solid.bounds, layer))
+        driller = Driller(region.contains, points, region.bounds, voxel, sample.skin, sample.finishing.drain)
+        bores = driller.bores(hollows, solid.shells.bounds[solid.own_voids])
     made = Products(solids={("undrilled", "all", False): solid}, shortfalls=sample.made.shortfalls)
-    return sample.remade(bores=tuple(driller.bores(solid)), made=made)
+    return sample.remade(bores=tuple(bores), made=made)
 
 
 def _check_limits(sample: SampleRecord) -> None:

@@ -21,9 +21,8 @@ from ..runtime.notes import note
 from ..runtime.work import Progress
 from .meshes import NO_SOLID, cell_volume, crumb_rule, joined, solid_of
 
-BYTES_TO_HOLD = 120
-_BYTES_TO_CUT = 600
-"""The memory that a triangle takes in one mesh, and in a boolean."""
+BYTES_TO_HOLD = 150
+"""The memory that a triangle takes while the solid is worked on as one mesh."""
 FINISHING = "Finishing"
 
 
@@ -112,12 +111,13 @@ def _cut_exactly(sample: SampleRecord, material: str, progress: Progress) -> Mes
         cavities = Mesh(foam.vertices, foam.faces[~outward.any(axis=1)[foam.faces[:, 0]]])
         if mesh := booleans.lined(part, cavities):
             return mesh
-    if not _fits(len(foam.faces), _BYTES_TO_CUT):
+    if not _fits(min(len(foam.faces), 2 * booleans.MOST_FACES), booleans.BYTES_TO_CUT):
         fall_back(sample, too_large)
         return None
     progress(FINISHING, 0.2)
     # The part may end just where the tiles do, and a boolean does better if no faces coincide.
-    if (mesh := booleans.cut(Mesh((foam.vertices + outward * step).astype(np.float32), foam.faces), part)) is None:
+    foam = Mesh((foam.vertices + outward * step).astype(np.float32), foam.faces)
+    if (mesh := booleans.cut(foam, part, lambda done: progress(FINISHING, 0.2 + 0.4 * done))) is None:
         fall_back(sample, "an exact cut would leave faces too close for a file's precision")
     return mesh
 

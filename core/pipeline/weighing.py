@@ -12,7 +12,7 @@ from ..runtime.solving import Trial, solve
 from ..runtime.work import Progress
 from .fraction import FRACTION_TOLERANCE, SOLVING, probe
 from .resolution import THINNEST_VOXELS, grid_for
-from .solids import exported_solid
+from .solids import drained_solid
 
 _AIM = 0.001
 _LEAST_FACTOR = 0.002
@@ -101,7 +101,7 @@ def weighed(
         nonlocal done
         progress(SOLVING, done)
         done, trial = (1 + done) / 2, drained(sample.remade(thickness=span.factor(share)))
-        return exported_solid(trial, "all", False, progress).volume / room, trial
+        return drained_solid(trial, "all", False, progress).volume / room, trial
 
     area = (
         sample.part.area(np.ones(3)) if sample.part else 2 * room * (1 / sample.region.size[: sample.dimension]).sum()

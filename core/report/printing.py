@@ -2,57 +2,67 @@
 
 import numpy as np
 
-from ..analysis.printability import printability
-from ..analysis.thickness import typical_thicknesses
+from ..analysis.slopes import slopes
 from ..finishing.exact import ExactSolid
+from ..meshing.closed import ClosedSolid
 from ..model import SampleRecord
 from ..pipeline.samples import checked_material
 from ..pipeline.solids import exported_solid
 from ..recipe.printer import Printer
 from ..runtime.jit import announce_compilation
 from ..runtime.work import Progress
+from ..slicing.layers import Slicer
+from ..slicing.survey import survey
 from .losses import loss_warnings
-from .types import GradedRange, Report
+from .members import thickness_report
+from .types import LayerReport, Report
 from .warnings import print_warnings
 
-_MOST_TRIANGLES_SLICED = 10_000_000
-"""Finding islands takes the whole mesh at once, and a larger one is more than slicers take."""
+_MOST_PLACES = 1000
 
 
-def _thicknesses(sample: SampleRecord, scale: float, material: str) -> dict[str, list[float]]:
-    design, spacing = sample.design, sample.placement.spacing
-    if design.findings.thicknesses and (scale, material) == (1, "all") and not np.ptp(spacing[: design.dimension]):
-        return {
-            name: (np.array(pair, float) * spacing[0]).tolist() for name, pair in design.findings.thicknesses.items()
-        }
-    return typical_thicknesses(design.packed, design.morphology, spacing, scale, material)
+def _places(rows: np.ndarray) -> list[list[float]]:
+    return [[float(f"{value:.6g}") for value in row] for row in rows[:_MOST_PLACES].tolist()]
 
 
-def _thickness_report(sample: SampleRecord, material: str) -> tuple[dict[str, float | None], GradedRange | None]:
-    """The median, and what all but the thinnest twentieth reach. A graded sample is measured at both ends."""
-    found, medians = {}, []
-    scales = [sample.thickness * factor for factor in (sample.grader.reached if sample.grader else [1.0])]
-    measured = [_thicknesses(sample, scale, material) for scale in scales]
-    for name in ("wall", "strut"):
-        ends = [pairs[name] for pairs in measured if name in pairs]
-        found[f"{name}_mm"] = float(np.mean([median for median, _ in ends])) if ends else None
-        found[f"thinnest_{name}_mm"] = min(thinnest for _, thinnest in ends) if ends else None
-        medians += [[median for median, _ in ends]] * (len(ends) == 2)
-    return found, GradedRange(factors=scales, thickness_mm=medians[0] if medians else None) if sample.grading else None
+def _layer_report(solid: ClosedSolid, printer: Printer, progress: Progress) -> LayerReport:
+    slicer = Slicer.of(solid, printer.layer) if printer.layer else None
+    found = survey(slicer, printer.nozzle / 2, progress) if slicer else None
+    area = max(float(found.areas.sum()), 1e-300) if found else 0
+    return LayerReport(
+        layer_mm=printer.layer,
+        islands=len(found.islands) if found else None,
+        islands_at_mm=_places(found.islands) if found else [],
+        islands_mended=solid.mended if isinstance(solid, ExactSolid) else 0,
+        over_air_share=float(found.over_air @ found.areas / area) if found else None,
+        over_air_by_layer=found.over_air.round(4).tolist() if found else [],
+        longest_bridge_mm=found.bridge if found else None,
+        bridge_ends_mm=_places(found.bridge_ends) if found else [],
+        # A wall that is thinner than a layer has gaps in the slices, and still seals its void in the file.
+        trapped_resin_mm3=max(float(found.pools[:, 3].sum()), solid.void_volume) if found else None,
+        pools_mm=_places(found.pools[found.pools[:, 3] > printer.nozzle**3]) if found else [],
+    )
+
+
+def _core_fraction(sample: SampleRecord, solid: ClosedSolid, material: str) -> float | None:
+    """All void lies under the skin, but for the drains' way through it."""
+    if not sample.skin or material == "coating" or not (core := sample.region.volume_below(sample.skin)):
+        return None
+    holes = sum(np.pi * bore.radius**2 * sample.skin for bore in sample.bores)
+    return float(np.clip(1 - (sample.region.volume - solid.volume - holes) / core, 0, 1))
 
 
 def print_report(
     sample: SampleRecord, printer: Printer, material: str, keep_crumbs: bool, progress: Progress
 ) -> Report:
     """Its `warnings` are left for the front to word."""
-    nozzle, density = printer.nozzle, printer.density
     with announce_compilation(progress):
         material = checked_material(sample, material)
-        solid = exported_solid(sample, material, keep_crumbs, progress)
+        solid = exported_solid(sample, material, keep_crumbs, progress, printer)
         progress("Measuring", 0)
-        inner_area, cut_area, triangles = solid.areas()
-        thickness, graded = _thickness_report(sample, material)
-        slices = printability(solid.indexed(), nozzle**2 / 2) if triangles <= _MOST_TRIANGLES_SLICED else None
+        (inner_area, cut_area, triangles), (bed_area, overhang) = solid.areas(), slopes(solid)
+        thickness, graded = thickness_report(sample, material)
+        layers = _layer_report(solid, printer, progress)
     whole = sample.region.volume
     if solid.volume > 0.999 * whole:  # a skin has filled the part
         thickness = dict.fromkeys(thickness)
@@ -62,8 +72,9 @@ def print_report(
             float(f"{length:.{7 if isinstance(solid, ExactSolid) else 10}g}") for length in np.ptp(solid.bounds, axis=0)
         ],
         "solid_fraction": min(solid.volume / whole, 1.0),
+        "core_solid_fraction": _core_fraction(sample, solid, material),
         "volume_mm3": solid.volume,
-        "mass_g": None if density is None else solid.volume * density / 1000,
+        "mass_g": None if printer.density is None else solid.volume * printer.density / 1000,
         "surface_area_mm2": inner_area,
         "cut_area_mm2": cut_area,
         "wall_mm": thickness["wall_mm"],
@@ -78,16 +89,17 @@ def print_report(
         "sealed_void_volume_mm3": solid.void_volume,
         "drain_holes": len(sample.bores),
         "pockets_filled": solid.pockets if isinstance(solid, ExactSolid) and sample.finishing.drain else 0,
-        "bed_area_mm2": None if slices is None else max(0.0, slices.bed_area),
-        "overhang_share": None if slices is None else slices.overhang,
-        "islands": None if slices is None else slices.islands,
-        "exact_surface": sample.part is not None and not sample.made.shortfalls,
+        "drains_at_mm": _places(np.array([bore.start + bore.length * bore.axis for bore in sample.bores])),
+        "bed_area_mm2": bed_area,
+        "overhang_share": overhang,
+        **layers,
+        "exact_surface": sample.part is not None and all(why.kind != "not-exact" for why in sample.made.shortfalls),
         "triangles": triangles,
         "stl_bytes": 84 + 50 * triangles,
         "warnings": [],
         "notes": [],
     }
-    progress("Measuring", 1)
+    progress("Slicing", 1)
     notes = [*sample.made.shortfalls, *print_warnings(sample, report, printer, material), *loss_warnings(sample, solid)]
     report["notes"] = [note.plain() for note in notes]
     return report

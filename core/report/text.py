@@ -6,6 +6,8 @@ from typing import Any, TypeVar
 from ..runtime.limits import format_bytes
 from .types import DesignSummary, Report
 
+_NAMED = 3
+
 AnyReport = TypeVar("AnyReport", bound=Report)
 
 
@@ -30,11 +32,31 @@ def design_line(summary: DesignSummary) -> str:
     return ", ".join([*facts, f"seam correction {summary['seam_correction']['flipped']:.2%}"])
 
 
+def places_text(places: list[list[float]]) -> str:
+    named = [", ".join(f"{value:.4g}" for value in place[:3]) for place in places[:_NAMED]]
+    return "(" + "), (".join(named) + ")" + " ..." * (len(places) > _NAMED)
+
+
+def _layer_rows(report: Mapping[str, Any]) -> list[tuple[str, str]]:
+    shares, bridge, trapped = report["over_air_by_layer"], report["bridge_ends_mm"], report["trapped_resin_mm3"]
+    islands = f"{report['islands']:,} in layers of {report['layer_mm']:g} mm"
+    islands += f", at {places_text(report['islands_at_mm'])}" if report["islands"] else ""
+    islands += f"; {report['islands_mended']:,} mended" if report["islands_mended"] else ""
+    worst = f"; {max(shares):.1%} of layer {shares.index(max(shares)) + 1}" if max(shares) else ""
+    return [
+        ("Islands", islands),
+        ("Over air", f"{report['over_air_share']:.1%} of the layers' area{worst}"),
+        ("Longest bridge", f"{report['longest_bridge_mm']:.3g} mm, at z = {bridge[0][2]:.4g}" if bridge else "none"),
+        ("Trapped resin", f"{figure(round(trapped, 2))} mm3"),
+    ]
+
+
 def report_rows(report: Mapping[str, Any]) -> list[tuple[str, str]]:
     """A label and a value for each figure that a print report, or the statistics, hold."""
     rows = [
         ("Size", " x ".join(f"{length:.5g}" for length in report["size_mm"]) + " mm"),
         ("Solid fraction", f"{report['solid_fraction']:.3f}"),
+        *[("Core alone", f"{core:.3f}") for core in [report.get("core_solid_fraction")] if core is not None],
         ("Volume", f"{figure(report['volume_mm3'])} mm3"),
     ]
     if report.get("mass_g") is not None:
@@ -55,10 +77,13 @@ def report_rows(report: Mapping[str, Any]) -> list[tuple[str, str]]:
     if report.get("drain_holes"):
         pockets = f"; {report['pockets_filled']:,} small pockets filled" if report["pockets_filled"] else ""
         rows.append(("Drain holes", f"{report['drain_holes']:,}{pockets}"))
-    if report.get("islands") is not None:
+    if report.get("bed_area_mm2") is not None:
         rows.append(("On the bed", f"{figure(report['bed_area_mm2'])} mm2"))
         rows.append(("Overhangs", f"{report['overhang_share']:.1%} of the surface"))
-        rows.append(("Islands", f"{report['islands']:,}"))
+    if report.get("over_air_share") is not None:
+        rows += _layer_rows(report)
+    elif "layer_mm" in report:
+        rows.append(("Islands", "not counted: " + ("too large to slice" if report["layer_mm"] else "give --layer")))
     rows += [("Triangles", f"{report['triangles']:,}"), ("As STL", format_bytes(report["stl_bytes"]))]
     if "particle_fraction" not in report:
         return rows

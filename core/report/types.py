@@ -31,13 +31,35 @@ class GradedRange(TypedDict):
     """The median thickness of the walls at each factor; or of the struts, if there are no walls."""
 
 
-class Report(TypedDict):
+class LayerReport(TypedDict):
+    """The part of the print report that comes from slicing. Places are x, y and z, at most 1,000 of a kind."""
+
+    layer_mm: float | None
+    islands: int | None
+    """Patches of a layer with nothing under them. None with no `layer`, or too many layers or triangles."""
+    islands_at_mm: list[list[float]]
+    islands_mended: int
+    """How many were propped or removed."""
+    over_air_share: float | None
+    """Of the area of all layers, what lies farther than half the nozzle from the layer below."""
+    over_air_by_layer: list[float]
+    longest_bridge_mm: float | None
+    bridge_ends_mm: list[list[float]]
+    trapped_resin_mm3: float | None
+    """The void that has no way down or sideways to the outside, sealed voids included."""
+    pools_mm: list[list[float]]
+    """The bottom of each pool of that, and its volume in mm3. The largest is first."""
+
+
+class Report(LayerReport):
     """The print report of an exported solid. docs/printing.md explains how each figure is measured."""
 
     tiles: list[int]
     size_mm: list[float]
     """The extent of the solid itself, which can fall short of its box or part."""
     solid_fraction: float
+    core_solid_fraction: float | None
+    """That of the foam under a skin or between end plates. None with no skin."""
     volume_mm3: float
     mass_g: float | None
     """None unless a density is given."""
@@ -59,12 +81,11 @@ class Report(TypedDict):
     drain_holes: int
     pockets_filled: int
     """Sealed voids that were too small to drain, and were made solid instead."""
-    bed_area_mm2: float | None
-    """The area of the flat faces at the lowest z. This and the next two are None above ten million triangles."""
-    overhang_share: float | None
+    drains_at_mm: list[list[float]]
+    bed_area_mm2: float
+    """The area of the flat faces at the lowest z."""
+    overhang_share: float
     """The share of the surface that leans out by more than 45 degrees, and is not on the bed."""
-    islands: int | None
-    """Patches of a 0.2 mm layer that have nothing under them."""
     exact_surface: bool
     """Whether a filled part's surface is its own, and not the grid's."""
     triangles: int

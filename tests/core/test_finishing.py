@@ -94,23 +94,21 @@ def test_drains_that_cannot_be_bored_exactly_come_from_the_grid(monkeypatch):
     assert report["sealed_void_volume_mm3"] < 30 and "manifold3d does not load" in report["warnings"][0]
 
 
-@pytest.mark.parametrize("shape", ["part", "box", "cylinder"])
-def test_drains_empty_every_cavity_at_its_bottom_and_its_top(shape, tmp_path):
+@pytest.mark.parametrize("shape", ["part", pytest.param("box", marks=pytest.mark.slow), "cylinder"])
+def test_drains_open_every_cavity_beside_its_bottom_and_at_its_top(shape, tmp_path):
     def made(**options):
         if shape == "part":
-            return foam().fill(arrays(box((24, 24, 16))), 1.2, **options)
-        return (
-            foam().box((24, 24, 16), skin=1.2, **options)
-            if shape == "box"
-            else foam().cylinder(24, 16, skin=1.2, **options)
-        )
+            return foam().fill(arrays(box((16, 16, 10))), 1.2, **options)
+        size = [(16, 16, 10)] if shape == "box" else (16, 10)
+        return getattr(foam(), shape)(*size, skin=1.2, **options)
 
     sealed, sample = exported(made(), tmp_path), made(drain=3)
     drained, report = exported(sample, tmp_path), sample.report()
     assert (shell_volumes(sealed) < 0).any() and (shell_volumes(drained) > 0).all()
-    assert (report["sealed_voids"], report["drain_holes"], report["pieces"]) == (0, 2, 1)
-    for height in (0, 16):
-        assert area_at(sealed, 2, height) - area_at(drained, 2, height) == pytest.approx(np.pi * 1.5**2, rel=0.01)
+    assert (report["sealed_voids"], report["pieces"]) == (0, 1)
+    assert area_at(sealed, 2, 0) == pytest.approx(area_at(drained, 2, 0))
+    assert area_at(sealed, 2, 10) - area_at(drained, 2, 10) == pytest.approx(np.pi * 1.5**2, rel=0.01)
+    assert report["trapped_resin_mm3"] < 0.05 * (sample.record.region.volume - report["volume_mm3"])
     voids = ndimage.label(np.pad(sample.voxels(), 1) == 0)[0]
     assert np.mean(voids[voids > 0] == 1) > 0.99
 
@@ -264,7 +262,7 @@ def test_the_command_line_finishes_a_part(tmp_path, capsys):
         paths = ["--fill", str(tmp_path / "part.stl"), "-o", str(tmp_path / name)]
         assert main(["export", "draft", *options.split(), *paths]) == 0
     rows = {line[:19].strip(): line[19:] for line in capsys.readouterr().out.splitlines()}
-    assert rows["Mass"] in ("3.38 g", "3.39 g") and rows["Sealed voids"] == "0" and rows["Drain holes"][0] == "2"
+    assert rows["Mass"] in ("3.38 g", "3.39 g") and rows["Sealed voids"] == "0" and int(rows["Drain holes"][0]) >= 2
     assert trimesh.load_mesh(tmp_path / "a.glb").volume == pytest.approx(0.55 * 5600e-9, rel=0.003)
 
 

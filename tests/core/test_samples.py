@@ -187,9 +187,10 @@ def test_packings_keep_their_solid_or_name_a_resolution(points, radius, resoluti
     np.savetxt(tmp_path / "balls.txt", np.c_[points, [radius] * len(points)], header="x y z radius")
     packing = {"file": tmp_path / "balls.txt", "box": [0, 1] * 3, "periodic": True}
     recipe = wangfoam.Recipe(tiles={"resolution": resolution}, packing=packing, structure={"kind": "particles"})
-    true, (note,) = len(points) * 4 / 3 * np.pi * radius**3, wangfoam.generate(recipe).notes
+    true = len(points) * 4 / 3 * np.pi * radius**3
+    (note,) = (note for note in wangfoam.generate(recipe).notes if "resolution" in note)
     design = wangfoam.generate(recipe.changed({"tiles.resolution": int(note.split()[-1])}))
-    assert design.notes == []
+    assert not any("resolution" in note for note in design.notes)
     assert design.assemble().report()["solid_fraction"] == pytest.approx(true, rel=0.02)
     assert design.assemble().voxels().mean() == pytest.approx(true, rel=0.01)
 
