@@ -24,11 +24,14 @@ def shown(context: Context, root: Object, first: Object | None = None) -> host.S
     return host.Shown(foam.stored(root), scale, material, settings.keep_crumbs, matrix)
 
 
-def _measuring(context: Context, root: Object, statistics: bool = False) -> host.Measure:
+def _printer(context: Context) -> host.Printer:
     settings = groups.of(context.scene)
-    return host.Measure(
-        shown(context, root), preferences.nozzle(settings), fields.tidy(settings.density) or None, statistics
-    )
+    density, layer = fields.tidy(settings.density) or None, fields.tidy(settings.layer)
+    return host.Printer(preferences.nozzle(settings), density, layer, settings.islands)
+
+
+def _measuring(context: Context, root: Object, statistics: bool = False) -> host.Measure:
+    return host.Measure(shown(context, root), _printer(context), statistics)
 
 
 def _report_key(context: Context, root: Object) -> list[object]:
@@ -42,6 +45,7 @@ def _report_key(context: Context, root: Object) -> list[object]:
         settings.material,
         settings.keep_crumbs,
         settings.density,
+        *[settings.layer, settings.islands] * any(map(settings.is_property_set, ("layer", "islands"))),
     ]
 
 
@@ -95,7 +99,8 @@ def export(work: Work, path: Path, picture: host.Picture) -> Steps:
     context, chosen = bpy.context, _to_export(bpy.context)
     foams = tuple(shown(context, root, chosen[0]) for root in chosen)
     reports = [(root.session_uid, _measuring(context, root), _report_key(context, root)) for root in chosen]
-    yield from work.ask(host.Export(foams, str(path), picture, materials.surface_of(whole.first_material(chosen[0]))))
+    surface = materials.surface_of(whole.first_material(chosen[0]))
+    yield from work.ask(host.Export(foams, str(path), picture, surface, _printer(context)))
     measured = list[host.PlainNote]()
     for uid, task, key in reports if is_solid else ():
         report = yield from work.ask(task)

@@ -1,6 +1,6 @@
 """Each operator reads its settings, calls one action, and reports."""
 
-from . import adding, base, editing, figures, former, making, output, parts, upkeep
+from . import adding, base, editing, figures, former, making, output, parts, places, upkeep
 
 CLASSES = (
     base.WANGFOAM_OT_cancel,
@@ -8,6 +8,7 @@ CLASSES = (
     *making.CLASSES,
     *parts.CLASSES,
     *output.CLASSES,
+    *places.CLASSES,
     *figures.CLASSES,
     *editing.CLASSES,
     *upkeep.CLASSES,

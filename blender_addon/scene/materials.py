@@ -60,13 +60,16 @@ def _make(key: str, surface: host.Surface, alpha: float = 1.0) -> Material:
 
 
 def named(key: str) -> Material:
-    """Our material for a look, for "tile N" or for "code N". It is made if the file lacks it."""
+    """Our material for a look, "tile N", "code N" or "mark NAME". It is made if the file lacks it."""
     for material in bpy.data.materials:
         if material.get(TAG) == key and not material.library:
             return material
     if surface := host.SURFACES.get(FORMER_LOOKS.get(key, key)):
         return _make(key, surface)
     kind, _, number = key.partition(" ")
+    if kind == "mark":
+        colour = next(mark.colour for mark in host.MARKS if mark.name == number)
+        return _make(key, host.Surface(linear(colour)[:3], 0.0, 0.6))
     colour, roughness = (host.PALETTE[int(number)], 0.6) if number else _OTHERS[key]
     return _make(key, host.Surface(linear(colour)[:3], 0.0, roughness), _CODE_OPACITY if kind == "code" else 1.0)
 

@@ -6,7 +6,7 @@ from bpy.types import Context, Material, Mesh, Object, Scene
 
 from ..settings import fields, groups
 from ..settings.changes import quietly
-from . import cutter, foam, library, materials, nodes, painting, tiles, transforms, whole
+from . import cutter, foam, library, materials, nodes, painting, places, tiles, transforms, whole
 from .foam import OWNER, TAG, has
 from .meshes import new_mesh
 
@@ -66,6 +66,7 @@ def remove(root: Object) -> None:
     """Remove a foam with all that only it uses. The user's children of it stay where they are."""
     foam.require_local(root)
     cutter.remove(root)
+    places.remove(root)
     tiles.clear(root)
     for theirs in root.children:
         transforms.set_parent(theirs, None)
@@ -129,6 +130,7 @@ def is_half_converted(root: Object) -> bool:
 def become_mesh(context: Context, root: Object) -> None:
     """Turn a foam that is one mesh into an ordinary object."""
     cutter.remove(root)
+    places.remove(root)
     tiles.clear(root)
     foam.unmark(root)
     if root.data.users == 1:  # a linked duplicate may still be a foam

@@ -7,7 +7,21 @@ from mathutils import Matrix
 from wangfoam import host
 
 from ..settings import groups
-from . import foam, library, materials, meshes, nodes, painting, roots, studio, tiles, transforms, viewport, whole
+from . import (
+    foam,
+    library,
+    materials,
+    meshes,
+    nodes,
+    painting,
+    places,
+    roots,
+    studio,
+    tiles,
+    transforms,
+    viewport,
+    whole,
+)
 
 
 def _stock_library(context: Context, root: Object, built: host.Built, made: dict[str, Mesh]) -> Collection | None:
@@ -83,6 +97,7 @@ def show(context: Context, built: host.Built, made: dict[str, Mesh]) -> Object:
         root = roots.as_mesh_object(context, root)
     if built.is_changed:
         foam.note(root, report_for=[])
+        places.remove(root)
     foam.store(root, built.stored)
     if display.is_whole:
         _show_whole(context, root, built, *made.values())

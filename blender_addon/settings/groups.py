@@ -32,7 +32,7 @@ from .recipe_groups import (
 )
 from .sample_groups import GradingSettings, PreferenceSettings, SampleSettings
 
-_OF_THE_SCENE = ("foam", "live", "nozzle")
+_OF_THE_SCENE = ("foam", "live", "nozzle", "layer", "islands")
 """Settings that stay as they are when another foam is chosen."""
 
 
@@ -79,6 +79,13 @@ class Settings(PropertyGroup):
     )
     nozzle = length(
         "Nozzle", "Your printer's nozzle or pixel size. The report warns of anything thinner", 0.4, 0, update=announce
+    )
+    layer = length("Layer", "Your printer's layer height, in which the report looks for islands", 0.2, update=announce)
+    islands = choice(
+        "Islands",
+        ((way.name, way.label, way.help) for way in host.ISLANDS),
+        "What an exported mesh does with the places that start in mid-air",
+        update=announce,
     )
     density = prop(
         props.FloatProperty,

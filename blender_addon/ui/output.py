@@ -5,7 +5,7 @@ from bpy.types import Context, UILayout
 from wangfoam import host
 
 from ..actions import output
-from ..scene import foam, transforms
+from ..scene import foam, places, transforms
 from ..settings import preferences, recipes
 from ..settings.groups import Settings
 from ..settings.wording import sentence, size_text
@@ -53,7 +53,9 @@ class WANGFOAM_PT_export(Panel):
             if not column.active:
                 column.label(text="Before your last change:")
             for warning in report.get("notes") or report["warnings"]:  # an older file has only their text
-                paragraph(column, context, host.as_note(warning), "ERROR")
+                paragraph(column, context, note := host.as_note(warning), "ERROR")
+                if note.remedy("islands"):
+                    column.prop(settings, "islands")
 
 
 class WANGFOAM_PT_report(Closed):
@@ -62,10 +64,13 @@ class WANGFOAM_PT_report(Closed):
     def draw_settings(self, context: Context, settings: Settings) -> None:
         layout, root = self.layout, foam.current(context)
         layout.prop(preferences.nozzle_owner(settings), "nozzle")
-        layout.prop(settings, "density")
+        for key in ("layer", "islands", "density"):
+            layout.prop(settings, key)
         if recipes.has_members(settings):
             layout.prop(settings, "keep_crumbs")
         button(layout, "measure", icon="DRIVER_DISTANCE")
+        is_shown = places.of(root) is not None
+        button(layout, "show_places", icon="PINNED", is_pressed=is_shown, show=not is_shown)
         if root and (report := foam.facts(root).get("report")) and output.is_report_current(context, root):
             _table(layout, context, host.report_rows(report) + host.curve_rows(report))
 

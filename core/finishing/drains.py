@@ -12,6 +12,7 @@ spatial = library("scipy.spatial")
 
 MOST_HOLLOWS = 100
 """Only this many are drained, the largest first. A foam of closed cells has more, and would become a sieve."""
+_WORTH_ANY_HOLE = 4  # times the least pocket that gets a neat one
 _PLACES_TRIED, _WAYS_TRIED = 40, 40
 _RING = np.vstack([[0, 0], np.cos(np.pi / 4 * np.arange(8)[:, None] - [0, np.pi / 2])])
 _TURNS = np.cos(np.pi / 8 * np.arange(16)[:, None] - [0, np.pi / 2]).round(12)
@@ -61,10 +62,11 @@ class Driller:
         across /= np.linalg.norm(across, axis=1, keepdims=True)
         return np.asarray(starts[:, None] + self._radius * _RING @ np.stack([across, np.cross(ways, across)], axis=1))
 
-    def _best_hole(self, places: np.ndarray, level: float, down: int) -> Bore:
+    def _best_hole(self, places: np.ndarray, level: float, down: int) -> tuple[Bore, bool]:
         """The shortest and squarest way out from one of these places. A drain goes `down` (1) or level, a vent up (-1).
 
         A level hole has its edge at this `level`, so that it leaves nothing behind. None opens onto the build plate.
+        Also gives whether the hole is neat: short, and through one side only.
         """
         tries = np.random.default_rng(0).permutation(len(places))[:_PLACES_TRIED]
         ways = np.tile(_DOWN_OR_LEVEL * [1, 1, down], (len(tries), 1))
@@ -94,9 +96,10 @@ class Driller:
         best = np.argmin(np.where(on_plate(rims, ways, lengths).any(axis=1), np.inf, costs))
         steps = np.arange(0, lengths[best].max() + self._voxel, self._voxel / 4)
         length, inward = self._ways_out(rims[best], ways[best], steps)[0].max(), self._radius / 2
-        return Bore(rims[best, 0] - inward * ways[best, 0], ways[best, 0], inward + length + self._voxel, self._radius)
+        bore = Bore(rims[best, 0] - inward * ways[best, 0], ways[best, 0], inward + length + self._voxel, self._radius)
+        return bore, bool(lengths[best].all() and length < 2 * (self._reach + self._radius))
 
-    def _hole(self, layers: Iterator[np.ndarray], down: int) -> Bore | None:
+    def _hole(self, layers: Iterator[np.ndarray], down: int, if_neat: bool = False) -> Bore | None:
         """A hole at the first of these layers of a hollow that touches the skin."""
 
         def on_skin(places: np.ndarray) -> np.ndarray:
@@ -107,7 +110,8 @@ class Driller:
             if len(places):
                 level = places[0, 2] - down * 1.1 * self._layer
                 beside = on_skin(next(layers, places[:0]))  # the first layer may be a mere dent in a flat floor
-                return self._best_hole(np.vstack([places, beside]), level, down)
+                bore, is_neat = self._best_hole(np.vstack([places, beside]), level, down)
+                return bore if is_neat or not if_neat else None
         return None
 
     def bores(self, hollows: Hollows, spared: np.ndarray) -> list[Bore]:
@@ -128,7 +132,8 @@ class Driller:
             cavity = int(hollows.cavities[may_touch][first])
             if drained == MOST_HOLLOWS or (cavity in vented and volumes[basin] < least):
                 continue
-            if drain := self._hole(hollows.by_layer(np.flatnonzero(may_touch & (hollows.basins == basin))), 1):
+            layers = hollows.by_layer(np.flatnonzero(may_touch & (hollows.basins == basin)))
+            if drain := self._hole(layers, 1, if_neat=cavity in vented and volumes[basin] < _WORTH_ANY_HOLE * least):
                 found, drained = [*found, drain], drained + 1
                 if cavity not in vented:
                     vented.add(cavity)

@@ -16,6 +16,7 @@ from ..recipe.choices import PACKERS, SETS_2D, Choice
 from ..recipe.finishing import SIDES, Finishing
 from ..recipe.looks import LOOKS, SURFACES, Surface
 from ..recipe.presets import preset_description, preset_names
+from ..recipe.printer import ISLANDS, Printer
 from ..recipe.sections import DEFAULT_SET
 from ..recipe.values import Length, is_given
 from ..report.text import curve_rows, report_rows
@@ -36,6 +37,7 @@ from .figures.method import Method, Step
 from .figures.page import PAGE_WRITERS
 from .foresight import is_free_of_scale, seconds_to_build, thickness_factors
 from .framing import camera_axes, frame_aside, outline, swept
+from .marks import MARKS, marks_of
 from .orders import DesignOrder, PartToFill, SampleOrder, Stored, Triangles
 from .preview import Preview
 from .quantities import QUANTITIES
@@ -46,7 +48,9 @@ __all__ = [
     "COMPILING",
     "CUT_FACES",
     "DEFAULT_SET",
+    "ISLANDS",
     "LOOKS",
+    "MARKS",
     "PACKERS",
     "PAGE_WRITERS",
     "PALETTE",
@@ -87,6 +91,7 @@ __all__ = [
     "Piece",
     "PlainNote",
     "Preview",
+    "Printer",
     "ReadPart",
     "SampleOrder",
     "Setting",
@@ -112,6 +117,7 @@ __all__ = [
     "from_dict",
     "is_free_of_scale",
     "is_given",
+    "marks_of",
     "outline",
     "preset_description",
     "preset_names",

@@ -17,6 +17,7 @@ from ..pipeline.exact_cut import BYTES_TO_HOLD, one_mesh
 from ..pipeline.samples import checked_material
 from ..pipeline.solids import triangle_forecast
 from ..recipe.looks import SURFACES, Surface
+from ..recipe.printer import Printer
 from ..report.types import Report
 from ..runtime import limits
 from ..runtime.files import remove_partials
@@ -46,22 +47,20 @@ class Shown(NamedTuple):
 
 @dataclass(frozen=True)
 class Measure(Task[Report]):
-    """The print report, and with `statistics` all of `Sample.stats`. Those describe `nozzle` and `density`."""
+    """The print report, and with `statistics` all of `Sample.stats`."""
 
     foam: Shown
-    nozzle: float = 0.4
-    density: float | None = None
+    printer: Printer = Printer()
     statistics: bool = False
 
     def run(self, bench: Bench) -> Report:
         sample, foam = self.foam.sample(bench), self.foam
         if self.statistics:
-            return sample.stats(self.nozzle, density=self.density, progress=bench.progress)
+            return sample.stats(**vars(self.printer), progress=bench.progress)
         return sample.report(
-            self.nozzle,
+            **vars(self.printer),
             material=foam.material,
             keep_crumbs=foam.keep_crumbs,
-            density=self.density,
             progress=bench.progress,
         )
 
@@ -74,11 +73,19 @@ class Export(Task[None]):
     path: str
     picture: Picture = Picture()
     surface: Surface = SURFACES["clay"]
+    printer: Printer = Printer()
+    """What becomes of the islands of a mesh."""
 
     def _options(self, foam: Shown, bench: Bench) -> ExportOptions:
         material = checked_material(foam.record(bench), foam.material)
+        mending = self.printer if self.printer.islands != "keep" and writer_for(self.path).is_solid else None
         return ExportOptions(
-            material, foam.keep_crumbs, progress=bench.progress, picture=self.picture, surface=self.surface
+            material,
+            foam.keep_crumbs,
+            progress=bench.progress,
+            picture=self.picture,
+            surface=self.surface,
+            printer=mending,
         )
 
     def run(self, bench: Bench) -> None:

@@ -12,7 +12,9 @@ import numpy as np
 
 from ..meshing.tile_mesh import Surface, TileMesh
 from ..runtime import limits
+from ..runtime.work import in_parallel
 from ..runtime.zips import deflated, write_entry
+from .checks import check_closed, digest_of, require, within
 
 Arrays = Mapping[str, np.ndarray]
 Content = np.ndarray | list[np.ndarray]
@@ -73,15 +75,6 @@ def read_arrays(data: bytes) -> dict[str, np.ndarray]:
     return arrays
 
 
-def require(condition: object) -> None:
-    if not condition:
-        raise ValueError("the arrays do not fit together")
-
-
-def within(indices: np.ndarray, count: int | np.ndarray) -> bool:
-    return indices.dtype.kind in "iu" and bool(((indices >= 0) & (indices < count)).all())
-
-
 def _joined(name: str, parts: list[np.ndarray]) -> dict[str, Content]:
     return {name: parts, f"{name}_ends": np.cumsum([len(part) for part in parts], dtype=np.int64)}
 
@@ -95,6 +88,7 @@ def meshes_to_arrays(meshes: Sequence[TileMesh]) -> dict[str, Content]:
     numbers: dict[Surface, int] = {}
     rows = [[numbers.setdefault(p, len(numbers)) for p in (b.body, *b.caps, *b.core_caps)] for b in meshes]
     arrays: dict[str, Content] = {"block_patches": np.array(rows, np.int64)}
+    arrays["mesh_digest"] = np.array(digest_of(meshes), np.int64)
     arrays["block_seals"] = np.array([mesh.seals for mesh in meshes])
     for name in ("vertices", "faces", "between"):
         arrays |= _joined(f"patch_{name}", [getattr(surface, name) for surface in numbers])
@@ -122,4 +116,8 @@ def meshes_from_arrays(arrays: Arrays) -> list[TileMesh]:
         require(all(within(indices, len(kinds)) for indices in (body.between, owners, *ports)))
         require(all(within(cap.between, len(port)) for cap, port in zip(caps[:6], ports, strict=True)))
         meshes.append(TileMesh(body, tuple(caps[:6]), tuple(caps[6:]), seals, kinds, volumes, owners, ports))
+    if "mesh_digest" in arrays:
+        require(int(arrays["mesh_digest"]) == digest_of(meshes))
+    else:  # before version 3
+        in_parallel(check_closed, meshes)
     return meshes

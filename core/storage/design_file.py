@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 import numpy as np
 
+from ..meshing.tile_mesh import LATTICE
 from ..model import DesignRecord, Findings
 from ..packing import Packed
 from ..recipe import Structure, from_dict, to_dict, worked_out
@@ -19,8 +20,10 @@ from ..runtime.notes import as_note
 from ..shapes import Particles, Shapes
 from ..shapes.catalogue import well_formed
 from ..tiles import Grid, TileSet
-from .archive import DAMAGE, Arrays, meshes_from_arrays, meshes_to_arrays, read_arrays, require, within, write_arrays
+from .archive import DAMAGE, Arrays, meshes_from_arrays, meshes_to_arrays, read_arrays, write_arrays
+from .checks import check_findings, check_fits, require, within
 
+_FIRST_STRUCTURE_KEYS = {"kind", "wall", "strut", "offset", "coating"}
 _NOTES = ("packing_notes", "grid_notes")
 FORMAT_VERSION = 2
 
@@ -66,7 +69,7 @@ def _design(arrays: Arrays) -> DesignRecord:
     shapes = Shapes(*_like(arrays, "shape_", Shapes.of([])))
     particles = Particles(*_like(arrays, "particle_", Particles.blank(0)))
     require(well_formed(shapes) and len(set(map(len, particles))) == 1 and particles.radius.min() >= 0)
-    require(within(particles.shape, len(shapes.kind)) and within(particles.group, codes.shape[0] * 27))
+    require(within(particles.shape, len(shapes.kind)))
     notes = {key: [as_note(note) for note in about["findings"].get(key, ())] for key in _NOTES}
     findings, meshed = Findings(**about["findings"] | notes), arrays["meshed_tiles"]
     resolution = findings.resolution or recipe.tiles.resolution
@@ -74,9 +77,15 @@ def _design(arrays: Arrays) -> DesignRecord:
     packed = Packed(tileset, Grid.of(resolution, extent), shapes, particles, float(about["inset"]))
     meshes = meshes_from_arrays(arrays) if "block_patches" in arrays else []
     require(within(meshed, len(tileset)) and within(np.array(findings.sealed_by or [0]), len(tileset)))
-    require(all(np.array(pair, float).shape == (2,) for pair in findings.thicknesses.values()))
+    require(0 <= packed.inset <= 0.5 and len(particles.radius) and abs(particles.centre).max() < 1e7)
+    require(within(particles.group, int(tileset.classes.max()) + 1))
+    structure = about["structure"]
+    require(structure["solid_fraction"] is None and structure.keys() >= _FIRST_STRUCTURE_KEYS)
+    check_findings(findings)
+    for mesh in meshes:
+        check_fits(mesh, packed.grid.voxels * LATTICE)
     stock = dict(zip(meshed.tolist(), meshes, strict=True))
-    return DesignRecord(recipe, packed, Structure(**about["structure"]), findings, stock)
+    return DesignRecord(recipe, packed, Structure(**structure), findings, stock)
 
 
 def _from_version_1(arrays: Arrays) -> Arrays:

@@ -24,10 +24,9 @@ from .archive import (
     meshes_from_arrays,
     meshes_to_arrays,
     read_arrays,
-    require,
-    within,
     write_arrays,
 )
+from .checks import require, within
 from .design_file import FORMAT_VERSION, check_version
 
 Stored = TypeVar("Stored")

@@ -98,8 +98,8 @@ def test_drains_that_cannot_be_bored_exactly_come_from_the_grid(monkeypatch):
 def test_drains_open_every_cavity_beside_its_bottom_and_at_its_top(shape, tmp_path):
     def made(**options):
         if shape == "part":
-            return foam().fill(arrays(box((16, 16, 10))), 1.2, **options)
-        size = [(16, 16, 10)] if shape == "box" else (16, 10)
+            return foam().fill(arrays(box((22, 22, 14))), 1.2, **options)
+        size = [(22, 22, 14)] if shape == "box" else (22, 14)
         return getattr(foam(), shape)(*size, skin=1.2, **options)
 
     sealed, sample = exported(made(), tmp_path), made(drain=3)
@@ -107,7 +107,7 @@ def test_drains_open_every_cavity_beside_its_bottom_and_at_its_top(shape, tmp_pa
     assert (shell_volumes(sealed) < 0).any() and (shell_volumes(drained) > 0).all()
     assert (report["sealed_voids"], report["pieces"]) == (0, 1)
     assert area_at(sealed, 2, 0) == pytest.approx(area_at(drained, 2, 0))
-    assert area_at(sealed, 2, 10) - area_at(drained, 2, 10) == pytest.approx(np.pi * 1.5**2, rel=0.01)
+    assert area_at(sealed, 2, 14) - area_at(drained, 2, 14) == pytest.approx(np.pi * 1.5**2, rel=0.01)
     assert report["trapped_resin_mm3"] < 0.05 * (sample.record.region.volume - report["volume_mm3"])
     voids = ndimage.label(np.pad(sample.voxels(), 1) == 0)[0]
     assert np.mean(voids[voids > 0] == 1) > 0.99
