@@ -18,10 +18,10 @@ from ..shapes.particles import ball_volume
 from ..shapes.sphere import unit_sphere
 from ..tiles import Grid, TileSet, tile_set
 from .measured import CHANCES, to_table
-from .relaxation import relaxed
+from .meetings import relaxed
 
-_SQUEEZE = 1.18  # the bubbles' volumes sum to this many times the space
-_SHRINK = {2: 0.8, 3: 0.81}  # the stored radii are so much smaller, so that as particles they just touch
+SQUEEZE = 1.18  # the bubbles' volumes sum to this many times the space
+SHRINK = {2: 0.8, 3: 0.81}  # the stored radii are so much smaller, so that as particles they just touch
 _WIDER = {2: 1.16, 3: 1.3}  # the bubbles' volumes must spread so much more than their cells' are to
 # These two are in spacings: the edge of a cube with the mean cell's volume.
 _INSET = 0.9
@@ -57,6 +57,11 @@ def _volumes(group: np.ndarray, shares: np.ndarray, spread: float, rng: np.rando
     return volumes
 
 
+def log_normal_volumes(count: int, spread: float, rng: np.random.Generator) -> np.ndarray:
+    """Those of bubbles in 3D whose cells are to have this spread. They rise, and their mean is 1."""
+    return _volumes(np.zeros(count, np.int64), np.ones(1), _WIDER[3] * spread, rng)
+
+
 def _listed_volumes(group: np.ndarray, listed: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     """Volumes with a mean of 1 in every class, from those that are `listed` at CHANCES."""
     counts = np.bincount(group)[group]
@@ -79,18 +84,18 @@ def _settled(recipe: Recipe, listed: np.ndarray | None, spread: float) -> Packed
         volumes = _volumes(group, tileset.shares, _WIDER[dimension] * spread, rng)
     else:
         volumes = _listed_volumes(group, listed, rng)
-    radii = spacing * (_SQUEEZE * volumes / ball_volume(dimension)) ** (1 / dimension)
+    radii = spacing * (SQUEEZE * volumes / ball_volume(dimension)) ** (1 / dimension)
 
     shared, is_used = tileset.shared_axes[group], np.arange(3) < dimension
     start = np.where(shared, -inset, inset) + np.where(shared, 2 * inset, 1 - 2 * inset) * rng.random(shared.shape)
     # A larger bubble reaches farther, so it must stay farther off.
-    larger = (radii**2 - radii.mean() ** 2) * _SHRINK[dimension] ** 2
+    larger = (radii**2 - radii.mean() ** 2) * SHRINK[dimension] ** 2
     clearance = np.sqrt(np.maximum((inset * _CLEARANCE / _INSET) ** 2 + larger, 0)).clip(0, 0.48)[:, None]
     bounds = np.where(shared, -0.5, clearance) * is_used, np.where(shared, 0.5, 1 - clearance) * is_used
     centres = relaxed(tileset, group, np.column_stack([start * is_used, radii]), bounds, spacing)
 
     particles = Particles.blank(len(group))
-    particles.centre[:], particles.radius[:], particles.group[:] = centres, radii * _SHRINK[dimension], group
+    particles.centre[:], particles.radius[:], particles.group[:] = centres, radii * SHRINK[dimension], group
     grid = Grid.of(recipe.tiles.resolution, np.ones(dimension))
     return Packed(tileset, grid, Shapes.of([unit_sphere(dimension)]), particles, inset)
 

@@ -25,6 +25,10 @@ class MirroredSource:
     def spacing(self) -> float:
         return self.source.spacing
 
+    @property
+    def mean_spacing(self) -> float:
+        return self.source.mean_spacing
+
     def seeds_in(self, box: np.ndarray) -> Seeds:
         wanted, inner = box + np.array([[-self.clearance], [self.clearance]]), np.array([[-np.inf], [np.inf]]) + 0 * box
         for axis, end in (divmod(side, 2) for side in self.sides):

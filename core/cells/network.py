@@ -108,3 +108,14 @@ class Network:
                 of_walls = extreme.reduceat(corners, self.starts[:-1]).take(sides // 2, axis=0)
                 bounds[has_walls, end] = extreme.reduceat(of_walls, starts[:-1][has_walls])
         return bounds
+
+    @functools.cached_property
+    def cell_balls(self) -> tuple[np.ndarray, np.ndarray]:
+        """The centre and the radius of a ball around each cell that has walls."""
+        centres = np.where(self.faces[:, None] > 0, self.cell_bounds[:, 0], 0) / 2
+        centres += np.where(self.faces[:, None] > 0, self.cell_bounds[:, 1], 0) / 2
+        corners, squares = self.nodes.take(self.ring_nodes, axis=0), np.zeros(len(centres))
+        for cells in self.walls.T:
+            ways = corners - centres.take(cells, axis=0).repeat(self.sides, axis=0)
+            np.maximum.at(squares, cells, np.maximum.reduceat(np.einsum("ij,ij->i", ways, ways), self.starts[:-1]))
+        return centres, np.sqrt(squares)

@@ -1,129 +1,119 @@
-"""Soft balls that push each other apart, over a whole tile set at once.
+"""Soft balls that push each other apart until they rest.
 
-The energy is the sum of the squared overlaps in all tiles. Besides, a ball that is more crowded than others of its
-size builds up pressure, as gas would, and wins back its room. That evens out the cells' volumes.
-
-A ball exists once, in its class, so a pair of classes is visited once for each way in which a tile shows them
-together, weighted by how often that is.
+The energy is the sum of the squared overlaps. Besides, a ball that is more crowded than others of its size builds up
+pressure, as gas would, and wins back its room. That evens out the cells' volumes.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from ..runtime.jit import loop
-from ..tiles import HIGH, MIDDLE, TileSet, places
+from ..runtime.jit import least, loop, most
 
-_ROUNDS, _STEPS_A_ROUND = 14, 12
-_RATE, _MOMENTUM = 0.35, 0.92
-_LONGEST_STEP = 0.03  # in spacings. Without it, shared balls fly out of their tiles
-_SKIN = 0.4  # in spacings: pairs with this gap are listed too, since they may matter before the round is over
-_FELT = 1.3  # balls crowd each other within this many times the sum of their radii
-_GAIN, _LEAK = 0.04, 0.02  # how quickly a ball's pressure follows its crowding, and how quickly it is lost
-
-
-class _Meetings(NamedTuple):
-    """Each way in which two classes show in one tile: the second's shift, and in how many whole tiles that is so."""
-
-    first: np.ndarray
-    second: np.ndarray
-    shift: np.ndarray
-    weight: np.ndarray
+SKIN = 0.3
+"""In spacings: pairs with this gap are listed too, since they may matter before the round is over."""
+_MOST_ROUNDS, _STEPS_A_ROUND = 14, 12
+_AT_REST = 0.0028  # the root mean square step, in spacings, under which the cells' statistics no longer change
+_RATE, _MOMENTUM = np.float32(0.35), np.float32(0.92)
+_LONGEST_STEP = np.float32(0.03)  # in spacings. Without it, shared balls fly out of their tiles
+_FELT = np.float32(1.3)  # balls crowd each other within this many times the sum of their radii
+_GAIN, _LEAK = np.float32(0.04), np.float32(0.02)  # how quickly pressure follows crowding, and how quickly it is lost
+_RUN = 256  # pairs whose pushes are worked out side by side
+_ZERO, _ONE = np.float32(0), np.float32(1)
 
 
-def _meetings(tileset: TileSet) -> _Meetings:
-    spots, count = places(tileset.dimension), len(tileset.weights)
-    one, other = np.triu_indices(len(spots))
-    high = (spots == HIGH).astype(np.int64)
-    # Two places on one face of a tile are together in the tile beyond that face too.
-    weights = 0.5 ** ((spots[one] == spots[other]) & (spots[one] != MIDDLE)).sum(axis=1)
-    pairs = tileset.classes[:, one].astype(np.int64) * count + tileset.classes[:, other]
-    keys, which = np.unique(pairs * 27 + (high[other] - high[one] + 1) @ [9, 3, 1], return_inverse=True)
-    shift = np.column_stack([keys % 27 // 9, keys % 9 // 3, keys % 3]) - 1.0
-    weight = np.bincount(which.ravel(), np.tile(weights, len(tileset)))
-    return _Meetings(keys // 27 // count, keys // 27 % count, shift, weight)
+class Balls(NamedTuple):
+    """All in float32."""
+
+    rows: np.ndarray
+    """A centre and a radius."""
+    weights: np.ndarray
+    """What the pushes on each are divided by."""
+    spacings: np.ndarray
+    """The edge of a cube with the mean cell's volume, where each is."""
+    low: np.ndarray
+    high: np.ndarray
+    """The bounds of each centre."""
 
 
-@loop
-def _list_pairs(
-    balls: np.ndarray, starts: np.ndarray, order: np.ndarray, meetings: _Meetings, skin: float, pairs: np.ndarray
-) -> int:
-    """Fill `pairs` with two close balls and their meeting, as far as it has room, and count all such pairs.
+class Pairs(NamedTuple):
+    balls: np.ndarray
+    """Two close balls, and the kind of their meeting."""
+    meetings: np.ndarray
+    """For each kind, in float32: by how much the second ball is shifted, and a weight."""
+    by_size: bool = False
+    """Whether a pair also weighs as much as its two radii. A push then acts on an area, whatever the balls' size."""
 
-    A row of `balls` is a centre and a radius. Class c has those from starts[c], and `order` sorts them along x.
-    """
-    count, reach = 0, skin
-    for ball in balls:
-        reach = max(reach, 2 * ball[3] + skin)
-    for meeting in range(len(meetings.weight)):
-        first, second = meetings.first[meeting], meetings.second[meeting]
-        sx, sy, sz = meetings.shift[meeting, 0], meetings.shift[meeting, 1], meetings.shift[meeting, 2]
-        begin, end = starts[second], starts[second + 1]
-        for at in range(starts[first], starts[first + 1]):
-            i = order[at]
-            x, y, z = balls[i, 0] - sx, balls[i, 1] - sy, balls[i, 2] - sz
-            if first == second and sx == 0 and sy == 0 and sz == 0:
-                begin = at + 1
-            while begin < end and balls[order[begin], 0] < x - reach:
-                begin += 1
-            for other in range(begin, end):
-                j = order[other]
-                if balls[j, 0] > x + reach:
-                    break
-                square = (balls[j, 0] - x) ** 2 + (balls[j, 1] - y) ** 2 + (balls[j, 2] - z) ** 2
-                if square < (balls[i, 3] + balls[j, 3] + skin) ** 2:
-                    if count < len(pairs):
-                        pairs[count, 0], pairs[count, 1], pairs[count, 2] = i, j, meeting
-                    count += 1
-    return count
+
+class _State(NamedTuple):
+    velocities: np.ndarray
+    """The fourth column has each ball's pressure."""
+    sums: np.ndarray
+    sizes: np.ndarray
+    """How many standard deviations each ball is larger than the mean, for its spacing."""
+    run: np.ndarray
 
 
 @loop
-def _push(balls: np.ndarray, pairs: np.ndarray, meetings: _Meetings, pressure: np.ndarray, sums: np.ndarray) -> None:
-    """Add the push between each pair to columns 0 to 2 of `sums`, and how much they crowd each other to column 3."""
-    for pair in range(len(pairs)):
-        i, j, meeting = pairs[pair, 0], pairs[pair, 1], pairs[pair, 2]
-        x = balls[j, 0] + meetings.shift[meeting, 0] - balls[i, 0]
-        y = balls[j, 1] + meetings.shift[meeting, 1] - balls[i, 1]
-        z = balls[j, 2] + meetings.shift[meeting, 2] - balls[i, 2]
-        apart = np.sqrt(x * x + y * y + z * z) / (balls[i, 3] + balls[j, 3]) + 1e-9
-        weight, nearness = meetings.weight[meeting], max(_FELT - apart, 0.0)
-        push = weight * (max(1 - apart, 0.0) + (pressure[i] + pressure[j]) * nearness) / apart
-        crowding = weight * nearness * nearness
-        for ball, sign in ((i, -push), (j, push)):
-            sums[ball, 0] += sign * x
-            sums[ball, 1] += sign * y
-            sums[ball, 2] += sign * z
-            sums[ball, 3] += crowding
+def _push(balls: np.ndarray, pairs: Pairs, state: _State) -> None:
+    """Add the push between each pair to columns 0 to 2 of the sums, and how much they crowd each other to column 3."""
+    run, sums, listed, by_size = state.run, state.sums, pairs.balls, np.float32(pairs.by_size)
+    for start in range(0, len(listed), _RUN):
+        count = min(_RUN, len(listed) - start)
+        for at in range(count):
+            i, j, kind = np.uint32(listed[start + at, 0]), np.uint32(listed[start + at, 1]), np.uint32(listed[start + at, 2])
+            for axis in range(3):
+                run[axis * _RUN + at] = balls[j, axis] + pairs.meetings[kind, axis] - balls[i, axis]
+            run[3 * _RUN + at], run[4 * _RUN + at] = balls[i, 3] + balls[j, 3], pairs.meetings[kind, 3]
+            run[5 * _RUN + at] = state.velocities[i, 3] + state.velocities[j, 3]
+        for at in range(_RUN):
+            x, y, z, radii = run[at], run[_RUN + at], run[2 * _RUN + at], run[3 * _RUN + at]
+            apart = np.sqrt(x * x + y * y + z * z) / radii + np.float32(1e-6)
+            weight, nearness = run[4 * _RUN + at] * (_ONE + by_size * (radii - _ONE)), most(_FELT - apart, _ZERO)
+            push = weight * (most(_ONE - apart, _ZERO) + run[5 * _RUN + at] * nearness) / apart
+            run[at], run[_RUN + at], run[2 * _RUN + at] = push * x, push * y, push * z
+            run[3 * _RUN + at] = weight * nearness * nearness
+        for at in range(count):
+            i, j = np.uint32(listed[start + at, 0]), np.uint32(listed[start + at, 1])
+            x, y, z, crowding = run[at], run[_RUN + at], run[2 * _RUN + at], run[3 * _RUN + at]
+            sums[i, 0], sums[i, 1], sums[i, 2], sums[i, 3] = sums[i, 0] - x, sums[i, 1] - y, sums[i, 2] - z, sums[i, 3] + crowding
+            sums[j, 0], sums[j, 1], sums[j, 2], sums[j, 3] = sums[j, 0] + x, sums[j, 1] + y, sums[j, 2] + z, sums[j, 3] + crowding
 
 
-def relaxed(
-    tileset: TileSet, group: np.ndarray, balls: np.ndarray, bounds: tuple[np.ndarray, np.ndarray], spacing: float
-) -> np.ndarray:
-    """The centres at which `balls` come to rest, by heavy-ball descent, each within its own two `bounds`.
+@loop
+def _move(balls: Balls, state: _State, builds_pressure: bool) -> float:
+    """One step of heavy-ball descent, which clears the sums. Gives the root mean square step, in spacings."""
+    rows, velocities, sums, mean, trend, moved, free = balls.rows, state.velocities, state.sums, 0.0, 0.0, 0.0, 1e-9
+    for i in range(len(rows)):
+        for column in range(4):
+            sums[i, column] /= balls.weights[i]
+        if balls.low[i, 0] < balls.high[i, 0]:
+            mean, trend, free = mean + sums[i, 3], trend + sums[i, 3] * state.sizes[i], free + 1
+    for i in range(len(rows)):
+        if builds_pressure and balls.low[i, 0] < balls.high[i, 0]:
+            velocities[i, 3] += _GAIN * (sums[i, 3] - (mean + state.sizes[i] * trend) / free) - _LEAK * velocities[i, 3]
+        square = _ZERO
+        for axis in range(3):
+            velocities[i, axis] = _MOMENTUM * velocities[i, axis] + _RATE * sums[i, axis]
+            square += velocities[i, axis] * velocities[i, axis]
+        brake, sums[i, 3] = _ONE / most(np.sqrt(square) / (_LONGEST_STEP * balls.spacings[i]), _ONE), 0
+        for axis in range(3):
+            place = least(most(rows[i, axis] + brake * velocities[i, axis], balls.low[i, axis]), balls.high[i, axis])
+            velocities[i, axis], rows[i, axis], sums[i, axis] = place - rows[i, axis], place, 0
+            moved += (velocities[i, axis] / balls.spacings[i]) ** 2
+    return np.sqrt(moved / free)
 
-    `group` is the class of each ball, and must not fall. `spacing` is the edge of a cube with a cell's volume.
-    """
-    meetings, balls = _meetings(tileset), balls.copy()
-    starts = np.searchsorted(group, np.arange(len(tileset.weights) + 1)).astype(np.int64)
-    weights, velocity, pressure = tileset.weights[group, None], np.zeros((len(balls), 3)), np.zeros(len(balls))
-    size = (balls[:, 3] - balls[:, 3].mean()) / (balls[:, 3].std() + 1e-6 * spacing)
-    pairs = np.empty((32 * len(balls), 3), np.int32)
-    for done in range(_ROUNDS):
-        order = np.lexsort((balls[:, 0], group)).astype(np.int64)
-        while (count := _list_pairs(balls, starts, order, meetings, _SKIN * spacing, pairs)) > len(pairs):
-            pairs = np.empty((count + count // 8, 3), np.int32)
+
+def relax(balls: Balls, close_pairs: Callable[[], Pairs]) -> None:
+    """Move the balls to where they rest. `close_pairs` is called before each round, and may change their sizes."""
+    sizes = balls.rows[:, 3].astype(np.float64) / balls.spacings
+    sizes = ((sizes - sizes.mean()) / (sizes.std() + 1e-4)).astype(np.float32)
+    state = _State(np.zeros_like(balls.rows), np.zeros_like(balls.rows), sizes, np.ones(6 * _RUN, np.float32))
+    for done in range(_MOST_ROUNDS):
+        pairs = close_pairs()
         for _ in range(_STEPS_A_ROUND):
-            sums = np.zeros_like(balls)
-            _push(balls, pairs[:count], meetings, pressure, sums)
-            sums /= weights
-            if done >= _ROUNDS // 5:  # at first the balls lie at random, and crowding means nothing
-                excess = sums[:, 3] - sums[:, 3].mean() - size * (size * sums[:, 3]).mean()
-                pressure += _GAIN * excess - _LEAK * pressure
-            velocity = _MOMENTUM * velocity + _RATE * sums[:, :3]
-            speed = np.sqrt(np.einsum("ij,ij->i", velocity, velocity)) / (_LONGEST_STEP * spacing)
-            moved = np.minimum(
-                np.maximum(balls[:, :3] + velocity / np.maximum(speed, 1)[:, None], bounds[0]), bounds[1]
-            )
-            velocity, balls[:, :3] = moved - balls[:, :3], moved
-    return balls[:, :3]
+            _push(balls.rows, pairs, state)
+            step = _move(balls, state, done >= 2)  # at first the balls lie at random, and crowding means nothing
+        if done >= 4 and step < _AT_REST:
+            return

@@ -29,6 +29,10 @@ class Source(Protocol):
     def spacing(self) -> float:
         """The edge of a cube with the volume of the mean cell, where cells are largest."""
 
+    @property
+    def mean_spacing(self) -> float:
+        """The same over all of it."""
+
     def seeds_in(self, box: np.ndarray) -> Seeds:
         """Each seed once. A seed is the same in every box that holds it."""
 

@@ -80,9 +80,11 @@ class TiledSource:
     @property
     def spacing(self) -> float:
         """A lone tile may hold any packing, with gaps far wider than its mean cell."""
-        return spacing_of(self.packed.cell_size, self.packed.grid.dimension) * (
-            2 if len(self.packed.tileset) == 1 else 1
-        )
+        return self.mean_spacing * (2 if len(self.packed.tileset) == 1 else 1)
+
+    @property
+    def mean_spacing(self) -> float:
+        return spacing_of(self.packed.cell_size, self.packed.grid.dimension)
 
     @functools.cached_property
     def _whole(self) -> tuple[np.ndarray, np.ndarray]:

@@ -1,6 +1,7 @@
 """Grading: the factor on the thickness of walls and struts at each place in a sample."""
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -14,6 +15,17 @@ ndimage = library("scipy.ndimage")
 
 _COARSE_POINTS = 4e6
 _POINTS_FOR_RANGE = 1e6
+
+
+def interpolated(values: np.ndarray, known: Sequence[np.ndarray], wanted: Sequence[np.ndarray]) -> np.ndarray:
+    """A smooth quantity at other points. It is constant along an axis on which it has one value."""
+    for axis in np.flatnonzero(np.array(values.shape) > 1).tolist():
+        at = np.interp(wanted[axis], known[axis], np.arange(len(known[axis])))
+        low = np.minimum(at.astype(np.int64), values.shape[axis] - 2)
+        share = np.expand_dims((at - low).astype(np.float32), [a for a in range(3) if a != axis])
+        below = values.take(low, axis)
+        values = below + share * (values.take(low + 1, axis) - below)
+    return values
 
 
 class Grader:
@@ -60,6 +72,12 @@ class Grader:
             low, high = self._bounds[:, axis]
             share = (np.ix_(*places)[axis] - low) / (high - low)
         return np.asarray(grading.start + (grading.end - grading.start) * share.clip(0, 1), np.float32)
+
+    def over(self, lattice: Sequence[np.ndarray]) -> np.ndarray:
+        """The same on lines of whole numbers that may reach a little past the sample."""
+        ends = np.ceil(self._placement.span[1]).astype(np.int64)
+        factors = self.on([np.minimum(line, end) for line, end in zip(lattice, ends, strict=True)])
+        return factors.reshape(factors.shape + (1,) * (3 - factors.ndim))
 
     @functools.cached_property
     def within(self) -> np.ndarray:

@@ -110,6 +110,7 @@ class NetworkField:
         balls = []
         if form.radius:
             struts = strut_rows(network.nodes.take(network.struts, axis=0), form.profile, network)
+            struts[np.bincount(network.ring_struts, minlength=len(struts)) != 3, 6:9] = 0  # those of a net are round
             struts = struts if self.kept is None else struts[self.kept]
             balls.append(struts[:, [0, 1, 2, 9]])
         if form.wall:

@@ -37,6 +37,10 @@ class Sizes(NamedTuple):
     origin: Point
     step: Point
 
+    @classmethod
+    def uniform(cls, factor: float, spacing: float) -> "Sizes":
+        return cls(np.array([[[[factor, spacing]]]], np.float32), (0.0, 0.0, 0.0), (1.0, 1.0, 1.0))
+
 
 class Members(NamedTuple):
     """Rows as in `Struts` and `Walls`, but in float64, and those of them that are near some place."""

@@ -58,7 +58,8 @@ class Depths(NamedTuple):
 class Shaping:
     """`state` says of each position whether it is OUTSIDE the outline, INSIDE it, or CUT by what is done there.
 
-    `thickness` multiplies walls and struts everywhere, and the `grader`'s factor multiplies them again.
+    `thickness` multiplies walls and struts everywhere, and the `grader`'s factor multiplies them again. A foam that
+    `is_unique` comes from no tiles, so no two positions are alike.
     """
 
     def __init__(
@@ -69,9 +70,10 @@ class Shaping:
         treatment: Treatment,
         grader: Grader | None = None,
         thickness: float = 1.0,
+        is_unique: bool = False,
     ) -> None:
         self.placement, self.dimension, self.outline, self.treatment = placement, dimension, outline, treatment
-        self.grader, self.thickness = grader, thickness
+        self.grader, self.thickness, self._is_unique = grader, thickness, is_unique
         self._voxel = float(placement.spacing[:dimension].max())
         thickest = thickness * (max(grader.grading.start, grader.grading.end) if grader else 1)
         net = (1 + _NET_DEPTH) * float(self._net_radius(thickest)) if treatment.net_radius else 0
@@ -110,7 +112,7 @@ class Shaping:
     def is_unchanged(self, position: Position) -> bool:
         """Whether the tile at a position is whole, and has the field that the design gives it."""
         is_whole = (self.placement.window(position).voxels == self.placement.voxels).all()
-        return bool(is_whole and self.state[position] == INSIDE and self.grader is None and self.thickness == 1)
+        return bool(is_whole and not self._is_unique and self.state[position] == INSIDE and self.grader is None and self.thickness == 1)
 
     def groups(self, tiling: np.ndarray) -> tuple[list[Position], np.ndarray]:
         """Positions whose fields are equal form a group. Gives one position of each, and each position's group."""
@@ -120,7 +122,7 @@ class Shaping:
         for axis, index in enumerate(np.ix_(*map(np.arange, tiling.shape))):
             ends = is_cropped[0, axis] * (index == 0) + 2 * is_cropped[1, axis] * (index == tiling.shape[axis] - 1)
             key = key * (tiling.shape[axis] + 4) + (index if along == "xyz"[axis] else ends)
-        is_alone = self.state != OUTSIDE if along in ("depth", "field") else self.state == CUT
+        is_alone = self.state != OUTSIDE if along in ("depth", "field") or self._is_unique else self.state == CUT
         key[is_alone] = -1 - np.flatnonzero(is_alone)
         _, firsts, which = np.unique(key, return_index=True, return_inverse=True)
         positions = np.column_stack(np.unravel_index(firsts, tiling.shape)).tolist()

@@ -5,10 +5,11 @@ is any edge whose end has nothing else left. Solid is taken away wherever a stub
 strut's radius around the edges that stay. In 2D they are walls. An edge that ends in a skin is held there.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..cells import network_in
-from ..cells.tiled import TiledSource
+from ..cells import Network
 from ..packing import Packed
 from ..parts.block import Block
 from ..parts.scan import Scan
@@ -33,32 +34,35 @@ def _without_loose_ends(edges: np.ndarray, kept: np.ndarray, is_held: np.ndarray
         kept = kept & ~hanging
 
 
-class Stubs:
-    """The stubs of a sample. `weights` are those of its particles' cells. Its struts have about this `radius` in mm."""
+def _points_along(ends: np.ndarray, span: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
+    """Points along the stretch of each edge that is within `reach` of a box, and the edge of each point."""
+    start, way = ends[:, 0], ends[:, 1] - ends[:, 0]
+    with np.errstate(divide="ignore", invalid="ignore"):
+        limit = np.sort([(span[0] - reach - start) / way, (span[1] + reach - start) / way], axis=0)
+    first, last = np.nanmax(limit[0], axis=1, initial=0), np.nanmin(limit[1], axis=1, initial=1)
+    lengths = np.linalg.norm(way, axis=1) * (last - first).clip(0)
+    counts = np.where(last >= first, lengths * _POINTS_A_CELL / (2 * reach) + 2, 0).astype(np.int64)
+    edge = np.repeat(np.arange(len(ends)), counts)
+    along = (np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]) / (counts[edge] - 1)
+    return edge, start[edge] + way[edge] * (first[edge] + along * (last - first)[edge])[:, None]
 
-    def __init__(
-        self,
-        packed: Packed,
-        weights: np.ndarray,
-        tiling: np.ndarray,
-        placement: Placement,
-        outline: Scan | Block,
-        skin: float,
-        radius: float,
-    ) -> None:
-        self._dimension = dimension = packed.grid.dimension
-        self._radius = radius / float(placement.spacing[:dimension].mean())
-        self.reach = packed.cell_size / packed.grid.step / 2 + 1
-        """How many voxels from a stub its solid can lie."""
-        count = float(np.prod(tiling.shape[:dimension])) * float(packed.shares.sum())
-        limits.require_memory(12_000 * count, f"trimming about {count:,.0f} cells", "use larger cells, or a net")
-        source = TiledSource(packed, tiling if dimension == 3 else tiling[..., :1], radii=np.sqrt(weights))
-        cells = network_in(source, np.array([np.zeros(3), packed.grid.extent * tiling.shape])[:, :dimension])
-        nodes, edges = cells.nodes * (packed.grid.voxels / packed.grid.extent)[:dimension], cells.struts
-        edge, points = self._points_along(nodes[edges], placement.span[:, :dimension])
+
+class Trimming(NamedTuple):
+    """What a sample is trimmed to. `reach` is a cell's radius in voxels."""
+
+    placement: Placement
+    outline: Scan | Block
+    skin: float
+    reach: float
+
+    def sort(self, network: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Whether each strut of a network in mm stays; and points along the struts, in voxels, with their struts."""
+        (placement, outline, skin, reach), edges, flat = self, network.struts, slice(network.nodes.shape[1])
+        nodes = (network.nodes - placement.origin[flat]) / placement.spacing[flat]
+        edge, points = _points_along(nodes[edges], placement.span[:, flat], reach)
         heights = np.linspace(placement.span[0, 2], placement.span[1, 2], 9)[1:-1]
         # A 2D design's wall is in the sample if it is at some height.
-        layers = [points] if dimension == 3 else [np.column_stack([points, np.full(len(points), z)]) for z in heights]
+        layers = [points] if flat.stop == 3 else [np.column_stack([points, np.full(len(points), z)]) for z in heights]
         is_inside = np.any([outline.contains(layer) for layer in layers], axis=0)
         inner, outer = (np.bincount(edge, share, len(edges)) > 0 for share in (is_inside, ~is_inside))
         kept, is_held = inner & ~outer, np.zeros(len(nodes), bool)
@@ -73,24 +77,27 @@ class Stubs:
             raise WangFoamError(
                 "trimming would leave nothing: no ring of struts fits in this sample; use smaller cells"
             )
+        return kept, points, edge
+
+    def kept(self, network: Network) -> np.ndarray:
+        return self.sort(network)[0]
+
+
+class Stubs:
+    """The stubs of a sample whose cells are this network, in mm. Its struts have about this `radius` in mm."""
+
+    def __init__(self, network: Network, trimming: Trimming, radius: float) -> None:
+        placement, self._dimension = trimming.placement, network.nodes.shape[1]
+        self._radius = radius / float(placement.spacing[: self._dimension].mean())
+        self.reach = trimming.reach
+        """How many voxels from a stub its solid can lie."""
+        kept, points, edge = trimming.sort(network)
         self._kept, self._stubs = (spatial.cKDTree(points[some[edge]], balanced_tree=False) for some in (kept, ~kept))
         self.points = points[~kept[edge]]
         """Points along the stubs, in voxels."""
-        if dimension == 2:
+        if self._dimension == 2:
             levels = (np.arange(placement.tiles[2]) + 0.5) * placement.voxels[2]
             self.points = np.vstack([np.insert(self.points, 2, z, axis=1) for z in levels])
-
-    def _points_along(self, ends: np.ndarray, span: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Points along the stretch of each edge that is near a box, and the edge of each point."""
-        start, way = ends[:, 0], ends[:, 1] - ends[:, 0]
-        with np.errstate(divide="ignore", invalid="ignore"):
-            limit = np.sort([(span[0] - self.reach - start) / way, (span[1] + self.reach - start) / way], axis=0)
-        first, last = np.nanmax(limit[0], axis=1, initial=0), np.nanmin(limit[1], axis=1, initial=1)
-        lengths = np.linalg.norm(way, axis=1) * (last - first).clip(0)
-        counts = np.where(last >= first, lengths * _POINTS_A_CELL / (2 * self.reach) + 2, 0).astype(np.int64)
-        edge = np.repeat(np.arange(len(ends)), counts)
-        along = (np.arange(len(edge)) - (np.cumsum(counts) - counts)[edge]) / (counts[edge] - 1)
-        return edge, start[edge] + way[edge] * (first[edge] + along * (last - first)[edge])[:, None]
 
     def trim(
         self, field: np.ndarray, lines: list[np.ndarray], scale: float | np.ndarray, matters: np.ndarray | bool

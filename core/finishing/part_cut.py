@@ -68,14 +68,11 @@ class PartCut:
         points = [solid.refine_to_length(self.step).to_mesh64().vert_properties[:, :3] for solid in solids]
         return spatial.cKDTree(np.vstack(points), balanced_tree=False)
 
-    def in_outer(self, points: np.ndarray) -> np.ndarray:
-        return np.array(self._solids[0].winding_number(np.ascontiguousarray(points, np.float64)), int) != 0
-
     def in_inner(self, points: np.ndarray) -> np.ndarray:
         """Whether each point is in the sample, and not in its skin."""
-        found = np.ones(len(points), bool) if self.is_sealed else self.in_outer(points)
-        if self._solids[1]:
-            found[found] = np.array(self._solids[1].winding_number(np.ascontiguousarray(points[found])), int) != 0
+        found = np.ones(len(points), bool)
+        for solid in filter(None, self._solids[self.is_sealed :]):
+            found[found] = np.array(solid.winding_number(np.ascontiguousarray(points[found])), int) != 0
         return found
 
     def meets(self, centres: np.ndarray, radii: np.ndarray) -> np.ndarray:

@@ -10,7 +10,7 @@ from ..meshing.tile_mesh import TileMesh
 from ..packing.packed import CurveComparison, Packed
 from ..recipe import Recipe, Structure
 from ..runtime.notes import Note
-from ..structures.catalogue import morphology_of
+from ..structures.catalogue import morphology_of, obstacle_to_cells
 from ..structures.morphology import Morphology
 from ..structures.tile_fields import SeamCorrection, TileFields
 
@@ -67,6 +67,15 @@ class DesignRecord:
         widths = [getattr(self.structure, key) * width for key, width in self.morphology.widths().items()]
         edge = spacing[: self.dimension].mean() / self.packed.grid.step
         return float(edge * (max(widths, default=0) + 2 * self.structure.offset))
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why it could not be meshed on its cells."""
+        return obstacle_to_cells(self.structure, self.dimension, self.packed.tileset.repeats.all())
+
+    @property
+    def is_on_cells(self) -> bool:
+        return self.recipe.mesh.method == "cells" and self.obstacle is None
 
     @property
     def is_round(self) -> bool:

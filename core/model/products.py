@@ -4,9 +4,11 @@ from dataclasses import dataclass, field
 
 from ..meshing.closed import ClosedSolid
 from ..meshing.layout import MeshLayout
+from ..meshing.pores.calibration import Calibration
 from ..meshing.solid import Solid
 from ..meshing.tile_mesh import TileMesh
 from ..runtime.notes import Note
+from .own_field import OwnField
 
 
 @dataclass(eq=False)
@@ -21,6 +23,8 @@ class Products:
     """The tiles' meshes joined, by material and by whether crumbs were dropped."""
     solids: dict[tuple[object, ...], ClosedSolid] = field(default_factory=dict)
     """By the name of a step, the material, whether crumbs were kept, and whatever else the step depends on."""
+    own_field: OwnField | None = None
+    calibration: Calibration | None = None
     shortfalls: list[Note] = field(default_factory=list)
     """Why a better way to make the solid had to give way to the grid."""
 

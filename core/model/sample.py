@@ -7,9 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from ..cells.graded import GradedSource
+from ..cells.tiled import TiledSource
 from ..fields.grading import Grader
 from ..fields.shaping import Position, Shaping, Treatment
-from ..fields.stubs import Stubs
+from ..fields.stubs import Stubs, Trimming
 from ..parts import Part
 from ..parts.block import Block
 from ..parts.bores import Bore
@@ -18,9 +20,13 @@ from ..recipe import Finishing, Grading, SampleOptions
 from ..runtime import limits
 from ..runtime.notes import Note
 from ..tiles import Placement
+from .cells import SampleCells
 from .design import DesignRecord
 from .products import Products
 from .region import Region
+
+_LINES_A_CELL = 5
+_LATTICE_POINTS = 2e6
 
 
 @dataclass(eq=False)
@@ -40,6 +46,8 @@ class SampleRecord:
     bores: tuple[Bore, ...] = ()
     overhangs: bool = False
     """Whether this is the `rough` version of a filled part."""
+    packing: GradedSource | None = None
+    """The sample's own seeds, if its cells' size varies. Its tiles are then only a grid."""
     made: Products = field(default_factory=Products)
 
     def remade(self, **changes: Any) -> "SampleRecord":
@@ -48,6 +56,8 @@ class SampleRecord:
         copy = dataclasses.replace(self, **changes)
         if "grader" in vars(self) and (copy.region, copy.grading) == (self.region, self.grading):
             copy.grader = self.grader
+        if "cells" in vars(self) and changes.keys() <= {"made", "thickness", "bores", "overhangs"}:
+            copy.cells = self.cells
         return copy
 
     @property
@@ -92,7 +102,7 @@ class SampleRecord:
     def is_plain(self) -> bool:
         """Whether every tile shows just as the design has it."""
         is_whole = self.part is None and self.placement.crop is None
-        return is_whole and self.grading is None and self.finishing == Finishing()
+        return is_whole and self.grading is None and self.packing is None and self.finishing == Finishing()
 
     @property
     def voxels_in_edge(self) -> float:
@@ -101,6 +111,55 @@ class SampleRecord:
         return float(
             spacing[: self.design.dimension].max() / spacing[: self.dimension].max() / self.design.packed.grid.step
         )
+
+    @property
+    def obstacle(self) -> str | None:
+        """Why it could not be meshed on its cells."""
+        surface = self.finishing.surface
+        if self.design.obstacle or surface == "cut":
+            return self.design.obstacle
+        if self.design.structure.has_walls:
+            return f'it has walls and surface = "{surface}"'
+        return "it has a net on a curved surface" if surface == "net" and (self.part or self.region.cylinder) else None
+
+    @property
+    def is_on_cells(self) -> bool:
+        return self.design.recipe.mesh.method == "cells" and self.obstacle is None
+
+    @property
+    def has_own_field(self) -> bool:
+        """Whether its field comes from its own cells, and not from its tiles."""
+        return self.is_on_cells or self.packing is not None
+
+    @functools.cached_property
+    def cells(self) -> SampleCells:
+        packed, flat = self.design.packed, slice(self.design.dimension)
+        tiling = self.tiling if flat.stop == 3 else self.tiling[..., :1]
+        source = self.packing or TiledSource(packed, tiling, self.options.periodic)
+        edges = (self.placement.tile_size / packed.grid.extent)[flat]
+        return SampleCells(source, edges, self.placement.origin[flat], self.bounds[:, flat])
+
+    @property
+    def lattice(self) -> list[np.ndarray]:
+        """Evenly spaced lines of the grid, a few to a cell, on which what varies slowly is kept."""
+        span, packed = self.placement.span, self.design.packed
+        fewest = np.cbrt(np.ptp(span, axis=0).prod() / _LATTICE_POINTS)
+        stride = int(max(packed.cell_size / packed.grid.step / _LINES_A_CELL, fewest, 1))
+        return [np.arange(int(low), high + stride, stride, dtype=np.int64) for low, high in span.T]
+
+    @property
+    def trimming(self) -> Trimming:
+        reach = self.design.packed.cell_size / self.design.packed.grid.step / 2 + 1
+        return Trimming(self.placement, self.outline, self.skin, reach * (self.packing.ratios.max() if self.packing else 1))
+
+    def _stubs(self, radius: float) -> Stubs:
+        """They lie along the cells whose walls are nearest to the structure's own."""
+        cells, count = self.cells, self.cells.count
+        limits.require_memory(12_000 * count, f"trimming about {count:,.0f} cells", "use larger cells, or a net")
+        if isinstance(cells.source, TiledSource):
+            source = dataclasses.replace(cells.source, radii=np.sqrt(self.design.morphology.cell_weights(self.design.packed)))
+            cells = SampleCells(source, cells.edges, cells.origin, cells.bounds)
+        return Stubs(cells.network(), self.trimming, radius)
 
     @functools.cached_property
     def grader(self) -> Grader | None:
@@ -113,14 +172,12 @@ class SampleRecord:
         if self.part:
             window = (self.placement.voxels + 2 * self.skin / self.placement.spacing + 12).prod()
             limits.require_memory(30 * window, "this skin", "use larger cells or a thinner skin")
-        surface, member, stubs = self.finishing.surface, self.design.member_mm(self.placement.spacing), None
-        if surface == "trim":
-            packed, radius = self.design.packed, 0.55 * member
-            weights = self.design.morphology.cell_weights(packed)
-            stubs = Stubs(packed, weights, self.tiling, self.placement, self.outline, self.skin, radius)
+        surface, member = self.finishing.surface, self.design.member_mm(self.placement.spacing)
+        stubs = self._stubs(0.55 * member) if surface == "trim" else None
         net_radius = member / 2 * (surface == "net")
         treatment = Treatment(self.skin, self.region.is_open, net_radius, stubs, self.bores, self.overhangs)
-        return Shaping(self.placement, self.dimension, self.outline, treatment, self.grader, self.thickness)
+        is_unique = self.packing is not None
+        return Shaping(self.placement, self.dimension, self.outline, treatment, self.grader, self.thickness, is_unique)
 
     @functools.cached_property
     def groups(self) -> tuple[list[Position], np.ndarray]:

@@ -10,6 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
+from ..fields.grading import interpolated
 from ..fields.sealed import BAND
 from ..fields.shaping import Depths, Position
 from ..model import SampleRecord
@@ -31,17 +32,6 @@ class SampleField(Protocol):
         flat side does not cut: beyond it the field stays what it is there, or in a periodic sample it repeats.
         Threads may call this at once. A call should be for 1e5 to 1e7 points.
         """
-
-
-def interpolated(values: np.ndarray, known: Lines, wanted: Lines) -> np.ndarray:
-    """A smooth quantity at other points. It is constant along an axis on which it has one value."""
-    for axis in np.flatnonzero(np.array(values.shape) > 1).tolist():
-        at = np.interp(wanted[axis], known[axis], np.arange(len(known[axis])))
-        low = np.minimum(at.astype(np.int64), values.shape[axis] - 2)
-        share = np.expand_dims((at - low).astype(np.float32), [a for a in range(3) if a != axis])
-        below = values.take(low, axis)
-        values = below + share * (values.take(low + 1, axis) - below)
-    return values
 
 
 def outline_on(sample: SampleRecord, lines: Lines, band: float) -> np.ndarray | None:

@@ -25,6 +25,7 @@ from .exact_cut import BYTES_TO_HOLD, FINISHING, as_exact, cleaned, fall_back, o
 from .forecast import triangles_on_the_grid
 from .islands import without_islands
 from .meshes import NO_SOLID, solid_of
+from .on_cells import on_the_cells, triangles_on_the_cells
 
 _VOXEL_IN_GAPS = 8  # a finer foam would lose its shape if its vertices were kept apart
 
@@ -41,7 +42,7 @@ class Method(NamedTuple):
     """About how many that solid will have, found with little work."""
 
 
-MESHERS = (Method(on_the_grid, triangles_on_the_grid),)
+MESHERS = (Method(on_the_cells, triangles_on_the_cells), Method(on_the_grid, triangles_on_the_grid))
 
 
 def undrilled(sample: SampleRecord, material: str, keep_crumbs: bool, progress: Progress) -> ClosedSolid:

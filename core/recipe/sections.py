@@ -9,7 +9,7 @@ from typing import Any
 
 from ..runtime import limits
 from ..runtime.errors import RecipeError
-from .choices import KINDS, SETS_2D, SETS_3D, SHAPES, STRUT_SECTIONS, plain
+from .choices import KINDS, SETS_2D, SETS_3D, SHAPES, STRUT_SECTIONS, Choice, plain
 from .distribution import RADIUS, Distribution, checked_radius
 from .settings import check_all, length, refuse, setting
 from .values import MeasuredTable, awaits_tile, left_out
@@ -370,9 +370,16 @@ class Mesh:
     error: float = setting(
         "float",
         "Mesh Error",
-        "The mean distance from the full mesh that simplifying may cause, in voxels; 0 keeps every triangle",
+        "How far the mesh may lie from the true surface: in voxels, or on the cells in strut diameters. 0 is finest",
         0.1,
         high=0.5,
+    )
+    method: str = setting(
+        "choice",
+        "Method",
+        "Marching cubes on each tile's grid, or rays in each cell: far faster, and as thin as real foam",
+        "grid",
+        choices=(Choice("grid", "Grid", "Marching cubes: any structure"), Choice("cells", "Cells", "Smooth foam in 3D")),
     )
 
     def __post_init__(self) -> None:

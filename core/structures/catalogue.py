@@ -13,3 +13,15 @@ def morphology_of(settings: Structure, dimension: int = 3, cell_size: float = 1.
     module = importlib.import_module(f".{name}", __package__)
     kind: type[Morphology] = module.MORPHOLOGY
     return kind(settings, dimension, cell_size)
+
+
+def obstacle_to_cells(settings: Structure, dimension: int, repeats: bool = True) -> str | None:
+    """Why a structure cannot be meshed on its cells, if it cannot."""
+    if dimension == 2:
+        return "it is 2D"
+    if not repeats:
+        return "its packing is not periodic, so its outer cells have no end"
+    if (form := morphology_of(settings).form(1.0)) is None or not (form.radius or form.wall):
+        return "only walls and struts of a round, triangle or plateau section lie on the cells"
+    keys = [key for key in ("offset", "coating", "hollow", "invert") if getattr(settings, key)]
+    return f"it has structure.{keys[0]}" if keys else None

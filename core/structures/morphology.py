@@ -117,7 +117,7 @@ class Morphology(ABC):
         return sketching(sampler, clearance)
 
     def form(self, edge_mm: float) -> Form | None:
-        """Its members in tiles of this edge, if they can be meshed on the cells themselves."""
+        """Its members in tiles of this edge, if they lie on the cells' network."""
         return None
 
     def unused(self) -> dict[str, str]:
@@ -161,7 +161,11 @@ class Morphology(ABC):
 
     def field(self, values: np.ndarray, material: str = "all", scale: Scale = 1.0) -> np.ndarray:
         """F of all the solid, or of its "core" or its "coating" alone."""
-        settings, core = self.settings, self.body(values, scale)
+        return self.dressed(self.body(values, scale), material)
+
+    def dressed(self, core: np.ndarray, material: str = "all") -> np.ndarray:
+        """A `body`, hollowed, coated or inverted."""
+        settings = self.settings
         if settings.hollow:
             core = np.maximum(core, -core - settings.hollow)
         if material == "core" or not settings.coating:

@@ -44,8 +44,6 @@ class SmoothFoam(Foam):
 
     def form(self, edge_mm: float) -> Form | None:
         s, profile = self.settings, self._profile
-        if self.dimension == 2 or s.offset or s.coating or s.hollow or s.invert:
-            return None
         unit = profile._replace(taper=profile.taper / self._spacing, reach=profile.reach / self._spacing)
         return Form(
             float(s.strut * s.has_struts * edge_mm / 2),

@@ -57,9 +57,10 @@ class PoreMesher:
         stumps[strut[is_double & (found.values < -0.02 * field.form.radius)]] = 1  # the two stumps meet
         return stumps
 
-    def prepare(self) -> None:
-        """Work out what all patches need, before threads share this."""
+    def prepared(self) -> "PoreMesher":
+        """With all worked out that patches need, so that threads can share it."""
         _ = self.stumps, self.field.members, self.field.network.planes, self.field.network.cell_bounds
+        return self
 
     def _webs(self, cells: Cells, outlines: Outlines, windows: Windows) -> Webs:
         field, count, spokes = self.field, len(cells.starts) - 1, np.diff(outlines.starts)

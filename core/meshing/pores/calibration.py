@@ -1,0 +1,61 @@
+"""Choosing a foam's `Detail`, so that its mesh has the volume of its field.
+
+Chords across a strut cut some of it off, and chords across a fillet add some. A few cells are therefore meshed
+coarsely and finely, and the coarse surface is moved until the two agree.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...fields.network_field import NetworkField
+from ...fields.probing import Form
+from ..patches import UnsoundError
+from .detail import Detail
+from .mesher import PoreMesher
+
+_ERROR_IN_RADII = 1.9  # what `mesh.error` allows a round strut
+_FINEST = 0.008
+_FINER = 5
+_MOST_BIAS = 1.5
+
+
+class Calibration(NamedTuple):
+    bias: float
+    triangles: float
+    """For each cell."""
+    solid_fraction: float
+
+
+def detail_for(form: Form, error: float, gap: float, rounding: float, bias: float = 0.0) -> Detail:
+    """`error` is the recipe's. The sharper a strut's corners are, the less of it they allow."""
+    sharpness = form.profile.outer / form.profile.inner if not form.wall else 1.0
+    error = max(_ERROR_IN_RADII * error / sharpness**2.4, _FINEST)
+    return Detail(error, _rings(error, sharpness), bias, gap, rounding)
+
+
+def _rings(error: float, sharpness: float) -> int:
+    """From a rim to a ridge the surface turns by a sixth of a circle, or by more around a sharp corner."""
+    return max(round(sharpness**1.5 * np.pi / 3 / np.sqrt(8 * error) + 0.25) - 1, 0)
+
+
+def _meshed(field: NetworkField, cells: np.ndarray, detail: Detail) -> tuple[float, float]:
+    """The solid fraction of some cells, and their triangles."""
+    patch = PoreMesher(field, detail).patch(cells, np.isin(np.arange(len(field.network.seeds)), cells))
+    a, b, c = (patch.vertices.take(corner, axis=0) for corner in patch.faces.T)
+    pores = -np.einsum("ij,ij->", a, np.cross(b, c)) / 6
+    return 1 - pores / field.network.volumes[cells].sum(), np.isfinite(patch.normals[patch.faces, 0].sum(axis=1)).sum()
+
+
+def calibrated(field: NetworkField, cells: np.ndarray, error: float) -> Calibration:
+    """From some closed cells of a field."""
+    thinnest = min(filter(None, field.form[:2])) * float(field.sizes.values[..., 0].min())
+    coarse = detail_for(field.form, error, thinnest / 100, 1e-5 * thinnest)
+    fine = coarse._replace(error=coarse.error / _FINER, rings=round((coarse.rings + 1) * np.sqrt(_FINER)) - 1)
+    try:
+        (plain, triangles), (moved, _), (closer, _) = (_meshed(field, cells, one) for one in (coarse, coarse._replace(bias=-0.3), fine))
+    except UnsoundError:
+        return Calibration(0.0, 600.0, 0.5)
+    true = closer + (closer - plain) / (_FINER - 1)
+    bias = 0.3 * (true - plain) / max(plain - moved, 1e-12)
+    return Calibration(float(np.clip(bias, -_MOST_BIAS, _MOST_BIAS)), triangles / len(cells), true)

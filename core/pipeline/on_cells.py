@@ -1,0 +1,150 @@
+"""The second way to a sample's solid: meshed on its own cells, a few hundred at a time, and cut by its surface."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..cells import Network, network_in
+from ..cells.tiled import TiledSource, spacing_of
+from ..fields.network_field import NetworkField
+from ..fields.probing import Form, Sizes
+from ..finishing import booleans
+from ..finishing.box_cut import BoxCut
+from ..finishing.part_cut import PartCut
+from ..finishing.rounding import finest_step
+from ..finishing.shells import Measured, measured
+from ..finishing.tidy import GAP
+from ..meshing.closed import ClosedSolid
+from ..meshing.patches import NO_PATCH, Patch, UnsoundError
+from ..meshing.pores.calibration import Calibration, calibrated, detail_for
+from ..meshing.pores.detail import Detail
+from ..meshing.pores.mesher import PoreMesher
+from ..model import DesignRecord, SampleRecord
+from ..runtime.notes import Note, note
+from ..runtime.work import Progress, streamed
+from .cutters import cutter_of
+from .exact_cut import FINISHING, cleaned
+from .own_cells import own_field
+
+_PATCH = 200  # cells
+_CALIBRATED = 16  # cells
+_THINNEST_IN_GAPS = 12
+
+
+def typical_cells(design: DesignRecord, form: Form, edges: np.ndarray, factor: float, count: int) -> tuple[NetworkField, np.ndarray]:
+    """So many cells from the middle of a design's first tile, which has these edges in mm, and their field."""
+    source, middle = TiledSource(design.packed, np.zeros((1, 1, 1), np.int64)), design.packed.grid.extent / 2
+    spacing = spacing_of(design.packed.cell_size, 3)
+    network = network_in(source, middle + np.array([[-0.6], [0.6]]) * spacing * count ** (1 / 3), margin=2.2)
+    closed = np.flatnonzero(network.is_closed)
+    cells = np.sort(closed[np.argsort(np.linalg.norm(network.seeds[closed] - middle, axis=1))[:count]])
+    sizes = Sizes.uniform(factor, spacing * float(np.cbrt(edges.prod())))
+    return NetworkField(network.placed(edges, np.zeros(3)), form, sizes, design.structure.openness), cells
+
+
+def _calibration(sample: SampleRecord) -> Calibration:
+    """A graded sample is calibrated at its mean thickness for the cells' size."""
+    if sample.made.calibration is None:
+        own, edges = own_field(sample), sample.cells.edges
+        spacing = spacing_of(sample.design.packed.cell_size, 3) * np.cbrt(edges.prod())
+        factor = float(np.mean(own.sizes.values[..., 0] / own.sizes.values[..., 1]) * spacing)
+        field, cells = typical_cells(sample.design, own.form, edges, factor, _CALIBRATED)
+        sample.made.calibration = calibrated(field, cells, sample.design.recipe.mesh.error)
+    return sample.made.calibration
+
+
+def _detail(sample: SampleRecord) -> Detail:
+    own, rounding = own_field(sample), finest_step(sample.bounds)
+    thinnest = min(filter(None, (2 * own.form.radius, own.form.wall))) * float(own.sizes.values[..., 0].min())
+    gap = min(1.25 * GAP, thinnest / _THINNEST_IN_GAPS)
+    if gap < 12 * rounding:
+        raise UnsoundError("its members are too thin for a file's precision at this size")
+    return detail_for(own.form, sample.design.recipe.mesh.error, gap, rounding, _calibration(sample).bias)
+
+
+def _in_patches(network: Network, cells: np.ndarray) -> Iterator[np.ndarray]:
+    """Cells in compact groups of about equal size."""
+    if (count := -(-len(cells) // _PATCH)) <= 1:
+        yield from [np.sort(cells)] * count
+        return
+    seeds = network.seeds[cells]
+    order, middle = np.argsort(seeds[:, np.ptp(seeds, axis=0).argmax()]), len(cells) * (count // 2) // count
+    yield from _in_patches(network, cells[order[:middle]])
+    yield from _in_patches(network, cells[order[middle:]])
+
+
+def _sorted_cells(mesher: PoreMesher, cutter: BoxCut | PartCut, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each cell is to be meshed, and whether it is one of those that a part's boolean gets."""
+    network, corners = mesher.field.network, mesher.field.network.cell_bounds
+    box = cutter.inner if isinstance(cutter, BoxCut) else bounds
+    is_near = ((corners[:, 1] > box[0]) & (corners[:, 0] < box[1])).all(axis=1)
+    is_cut = np.zeros(len(is_near), bool)
+    if isinstance(cutter, PartCut) and mesher.field.kept is not None:  # a trimmed foam is closed, and is cut whole
+        is_cut[network.walls[network.ring_walls[mesher.stumps.any(axis=1)[network.ring_struts]]]] = True
+        return is_cut, is_cut
+    if isinstance(cutter, PartCut):
+        near, (centres, radii) = np.flatnonzero(is_near), network.cell_balls
+        is_cut[near] = cutter.meets(centres[near], radii[near])
+        is_near[near] = is_cut[near] | cutter.in_inner(centres[near])
+    return is_near, is_cut
+
+
+def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterator[Measured]:
+    own, near = own_field(sample), list[Patch]()
+    cutter = cutter_of(sample, detail.gap / 1.25, float(own.sizes.values[..., 1].min()))
+    positions = list(own.cells.positions())
+
+    def mesh(job: tuple[PoreMesher, np.ndarray, np.ndarray | None, bool]) -> tuple[Measured, Patch]:
+        mesher, cells, is_inner, is_cut = job
+        patch = mesher.patch(cells, is_inner)
+        whole, cut = cutter.split(patch) if isinstance(cutter, BoxCut) else (NO_PATCH, patch) if is_cut else (patch, NO_PATCH)
+        return measured(whole), cut
+
+    for done, position in enumerate(positions):
+        progress("Meshing", done / len(positions))
+        mesher, box = PoreMesher(own.block(position), detail), own.cells.box(position)
+        network = mesher.prepared().field.network
+        is_meshed, is_cut = _sorted_cells(mesher, cutter, sample.bounds)
+        is_meshed = is_meshed & ((network.seeds >= box[0]) & (network.seeds < box[1])).all(axis=1)
+        if not network.is_closed[is_meshed].all():
+            raise UnsoundError("its packing has too few particles around the sample to close the outer cells")
+        lidded = is_cut if own.kept is None else None
+        jobs = [(mesher, cells, lidded, True) for cells in _in_patches(network, np.flatnonzero(is_meshed & is_cut))]
+        jobs += [(mesher, cells, None, False) for cells in _in_patches(network, np.flatnonzero(is_meshed & ~is_cut))]
+        for number, (whole, cut) in enumerate(streamed(mesh, jobs)):
+            progress("Meshing", (done + number / len(jobs)) / len(positions))
+            near += [cut] * (len(cut.faces) > 0)
+            yield whole
+    progress("Meshing", 1)
+    progress(FINISHING, 0)
+    finished = cutter.finished(near) if isinstance(cutter, BoxCut) else cutter.finished(near, own.kept is not None)
+    yield from map(measured, finished)
+    progress(FINISHING, 1)
+
+
+def fallback_note(reason: str) -> Note:
+    says = 'mesh.method = "cells" cannot make this sample, so the grid does: {reason}'
+    return note("on-the-grid", says, reason=reason)
+
+
+def on_the_cells(sample: SampleRecord, material: str, keep_crumbs: bool, progress: Progress) -> ClosedSolid | None:
+    if not sample.is_on_cells:
+        return None
+    try:
+        if not booleans.can_load():
+            raise UnsoundError("the library manifold3d does not load (install it again)")
+        detail = _detail(sample)
+        solid = cleaned(sample, _patches(sample, detail, progress), material, keep_crumbs)
+    except UnsoundError as error:
+        if str(error):
+            sample.made.fell_short(fallback_note(str(error)))
+        return None
+    solid.is_spaced = detail.gap > GAP
+    return solid
+
+
+def triangles_on_the_cells(sample: SampleRecord, progress: Progress) -> float | None:
+    if not sample.is_on_cells:
+        return None
+    cells = sample.region.volume * float(np.mean(own_field(sample).sizes.values[..., 1].astype(float) ** -3))
+    return _calibration(sample).triangles * (cells + 1.5 * cells ** (2 / 3))
