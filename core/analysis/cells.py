@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cells.census import census
-from ..packing import Packed
+from ..cells import Network
 
 
 class CellStatistics(NamedTuple):
@@ -24,8 +23,9 @@ class CellStatistics(NamedTuple):
     """The two ends of each of their edges."""
 
 
-def cell_statistics(packed: Packed) -> CellStatistics:
-    dimension, (cells, inner) = packed.grid.dimension, census(packed)
+def cell_statistics(cells: Network, inner: np.ndarray) -> CellStatistics:
+    """Of the `inner` cells."""
+    dimension = cells.nodes.shape[1]
     of_inner = inner[cells.walls].sum(axis=1)  # a wall or an edge counts once for each inner cell that has it
     sides = np.repeat(cells.sides, of_inner) if dimension == 3 else cells.faces[inner]
     edges = cells.nodes[cells.struts[np.repeat(cells.ring_struts, of_inner[cells.ring_walls])]]

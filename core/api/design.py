@@ -184,6 +184,7 @@ class Design:
         tile_size: float | Sequence[float] | None = None,
         prefer: Preference | None = None,
         grading: Grading | None = None,
+        cell_size: Grading | None = None,
         skin: float = 0.0,
         drain: float = 0.0,
         open_sides: Sequence[str] = (),
@@ -197,6 +198,9 @@ class Design:
         ----------
         size : sequence of float
             Its edges along x, y and z, in mm. A 2D design may leave out z, its height.
+        cell_size : Grading, optional
+            Vary the cells' size from `start` to `end` mm, up to 5 to 1. A thickness that the recipe gives in mm stays;
+            any other follows the cells, so the solid fraction is the same everywhere.
         seed, tile_size, prefer, grading, skin, drain, open_sides, surface, solid_fraction, progress
             As in `assemble`.
 
@@ -210,7 +214,9 @@ class Design:
             As in `assemble`, and if an edge is under two voxels.
         """
         finishing = Finishing(skin, drain, surface, solid_fraction, open_sides)
-        options = SampleOptions(seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, finishing=finishing)
+        options = SampleOptions(
+            seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, cell_size=cell_size, finishing=finishing
+        )
         return self._sample(lambda record: samples.of_size(record, size, options), progress)
 
     def cylinder(
@@ -222,6 +228,7 @@ class Design:
         tile_size: float | Sequence[float] | None = None,
         prefer: Preference | None = None,
         grading: Grading | None = None,
+        cell_size: Grading | None = None,
         skin: float = 0.0,
         drain: float = 0.0,
         open_sides: Sequence[str] = (),
@@ -235,6 +242,8 @@ class Design:
         ----------
         diameter, height : float
             In mm.
+        cell_size : Grading, optional
+            As in `box`.
         seed, tile_size, prefer, grading, skin, drain, open_sides, surface, solid_fraction, progress
             As in `assemble`.
 
@@ -248,7 +257,9 @@ class Design:
             As in `box`.
         """
         finishing = Finishing(skin, drain, surface, solid_fraction, open_sides)
-        options = SampleOptions(seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, finishing=finishing)
+        options = SampleOptions(
+            seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, cell_size=cell_size, finishing=finishing
+        )
         size = (diameter, diameter, height)
         return self._sample(lambda record: samples.of_size(record, size, options, cylinder=True), progress)
 
@@ -262,6 +273,7 @@ class Design:
         tile_size: float | Sequence[float] | None = None,
         prefer: Preference | None = None,
         grading: Grading | None = None,
+        cell_size: Grading | None = None,
         open_faces: ArrayLike | None = None,
         drain: float = 0.0,
         open_sides: Sequence[str] = (),
@@ -282,6 +294,8 @@ class Design:
             The sample is always in mm.
         open_faces : array of bool, optional
             For a part given as arrays: whether each triangle is left without a skin.
+        cell_size : Grading, optional
+            As in `box`.
         seed, tile_size, prefer, grading, drain, open_sides, surface, solid_fraction, progress
             As in `assemble`.
 
@@ -299,7 +313,9 @@ class Design:
             If the part has no inside or is too small for the grid, or an argument is wrong.
         """
         finishing = Finishing(skin, drain, surface, solid_fraction, open_sides)
-        options = SampleOptions(seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, finishing=finishing)
+        options = SampleOptions(
+            seed=seed, tile_size=tile_size, prefer=prefer, grading=grading, cell_size=cell_size, finishing=finishing
+        )
         solid = _as_part(part, unit)
         corners = None if open_faces is None else _corners_of(part, open_faces, solid.unit_mm)
         return self._sample(lambda record: samples.of_part(record, solid, options, corners), progress)

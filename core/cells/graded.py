@@ -76,7 +76,9 @@ def _looked_up(values: np.ndarray, places: np.ndarray) -> np.ndarray:
 
 
 @loop
-def _list_pairs(balls: Balls, bins: np.ndarray, starts: np.ndarray, order: np.ndarray, width: float, pairs: np.ndarray) -> int:
+def _list_pairs(
+    balls: Balls, bins: np.ndarray, starts: np.ndarray, order: np.ndarray, width: float, pairs: np.ndarray
+) -> int:
     """Fill `pairs` as far as it has room, and count all. Each ball looks for smaller ones, in bins of this `width`."""
     rows, count = balls.rows, 0
     for i in range(len(rows)):
@@ -85,7 +87,9 @@ def _list_pairs(balls: Balls, bins: np.ndarray, starts: np.ndarray, order: np.nd
         first, last = max(int((z - reach) / width), 0), min(int((z + reach) / width) + 1, bins[2])
         for a in range(max(int((x - reach) / width), 0), min(int((x + reach) / width) + 1, bins[0])):
             for b in range(max(int((y - reach) / width), 0), min(int((y + reach) / width) + 1, bins[1])):
-                for j in order[starts[(a * bins[1] + b) * bins[2] + first] : starts[(a * bins[1] + b) * bins[2] + last]]:
+                for j in order[
+                    starts[(a * bins[1] + b) * bins[2] + first] : starts[(a * bins[1] + b) * bins[2] + last]
+                ]:
                     square = (rows[j, 0] - x) ** 2 + (rows[j, 1] - y) ** 2 + (rows[j, 2] - z) ** 2
                     if square < (rows[i, 3] + rows[j, 3] + skin) ** 2 and (rows[j, 3], j) < (rows[i, 3], i):
                         if count < len(pairs):
@@ -127,7 +131,10 @@ def graded_seeds(
         balls.spacings[:] = _looked_up(spacings, balls.rows[:, :3] / step)
         balls.rows[:, 3], balls.weights[:] = unit * balls.spacings, 2 * unit.mean() * balls.spacings
         owners = np.ravel_multi_index(tuple((balls.rows[:, :3].T / width).astype(np.int64)), tuple(bins), "clip")
-        starts, order = np.r_[0, np.cumsum(np.bincount(owners, minlength=bins.prod()))], np.argsort(owners, kind="stable")
+        starts, order = (
+            np.r_[0, np.cumsum(np.bincount(owners, minlength=bins.prod()))],
+            np.argsort(owners, kind="stable"),
+        )
         while (count := _list_pairs(balls, bins, starts, order, width, pairs)) > len(pairs):
             pairs = np.empty((count + count // 8, 3), np.int32)
         return Pairs(pairs[:count], np.array([[0, 0, 0, 1]], np.float32), by_size=True)

@@ -62,7 +62,11 @@ def _push(balls: np.ndarray, pairs: Pairs, state: _State) -> None:
     for start in range(0, len(listed), _RUN):
         count = min(_RUN, len(listed) - start)
         for at in range(count):
-            i, j, kind = np.uint32(listed[start + at, 0]), np.uint32(listed[start + at, 1]), np.uint32(listed[start + at, 2])
+            i, j, kind = (
+                np.uint32(listed[start + at, 0]),
+                np.uint32(listed[start + at, 1]),
+                np.uint32(listed[start + at, 2]),
+            )
             for axis in range(3):
                 run[axis * _RUN + at] = balls[j, axis] + pairs.meetings[kind, axis] - balls[i, axis]
             run[3 * _RUN + at], run[4 * _RUN + at] = balls[i, 3] + balls[j, 3], pairs.meetings[kind, 3]
@@ -77,8 +81,18 @@ def _push(balls: np.ndarray, pairs: Pairs, state: _State) -> None:
         for at in range(count):
             i, j = np.uint32(listed[start + at, 0]), np.uint32(listed[start + at, 1])
             x, y, z, crowding = run[at], run[_RUN + at], run[2 * _RUN + at], run[3 * _RUN + at]
-            sums[i, 0], sums[i, 1], sums[i, 2], sums[i, 3] = sums[i, 0] - x, sums[i, 1] - y, sums[i, 2] - z, sums[i, 3] + crowding
-            sums[j, 0], sums[j, 1], sums[j, 2], sums[j, 3] = sums[j, 0] + x, sums[j, 1] + y, sums[j, 2] + z, sums[j, 3] + crowding
+            sums[i, 0], sums[i, 1], sums[i, 2], sums[i, 3] = (
+                sums[i, 0] - x,
+                sums[i, 1] - y,
+                sums[i, 2] - z,
+                sums[i, 3] + crowding,
+            )
+            sums[j, 0], sums[j, 1], sums[j, 2], sums[j, 3] = (
+                sums[j, 0] + x,
+                sums[j, 1] + y,
+                sums[j, 2] + z,
+                sums[j, 3] + crowding,
+            )
 
 
 @loop

@@ -53,9 +53,8 @@ def _export(options: Namespace, bars: Bars) -> None:
     check_format(EXPORT.flags, options, writer)
     if writer.form == "tiling" and options.tile_size and not given(options, "size", "cylinder", "fill"):
         raise idle("--tile-size", f"has no effect on a {writer.ending} file of whole tiles")
-    check_output(
-        options.output, options.design, options.fill, options.grade and str(file_and_quantity(options.grade[0])[0])
-    )
+    fields = (str(file_and_quantity(words[0])[0]) for words in (options.grade, options.cell_size) if words)
+    check_output(options.output, options.design, options.fill, *fields)
     section = options.section and (options.section[0], number_in(options.section[1], "--section"))
     sample = sample_from(options.design, options, bars)
     bars.warn(sample.notes)  # first, since a note may explain a refusal

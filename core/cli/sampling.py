@@ -18,7 +18,11 @@ from .grammar import LISTS, SURFACES, Flag, flag, given, idle, number_in
 from .sources import SET, changes_in, design_from
 
 _NO_SURFACE = (*LISTS, "graph")
-_OVERRIDDEN = {"--tile-size": ("cells.size", "cells.ppi", "tiles.size"), "--mesh-error": ("mesh.error",)}
+_OVERRIDDEN = {
+    "--tile-size": ("cells.size", "cells.ppi", "tiles.size"),
+    "--cell-size": ("cells.size", "cells.ppi"),
+    "--mesh-error": ("mesh.error",),
+}
 """The keys of --set that a flag would undo."""
 
 DESIGN = flag("design", "DESIGN", "a file that `wangfoam generate` wrote, a recipe's TOML file, or a preset's name")
@@ -71,6 +75,13 @@ def sample_flags(default_tiles: str) -> tuple[Flag, ...]:
             needs="--grade depth",
             type=float,
         ),
+        flag(
+            "--cell-size",
+            ("ALONG", "START", "END"),
+            "vary the cells' size from START to END mm, up to 5 to 1; ALONG as for --grade",
+            not_for=["tiling"],
+            nargs=3,
+        ),
         flag("--prefer", "PATTERN", "choose denser tiles along x, y or z, or by a gaussian random field"),
         flag(
             "--prefer-length",
@@ -79,7 +90,7 @@ def sample_flags(default_tiles: str) -> tuple[Flag, ...]:
             needs="--prefer gaussian",
             type=float,
         ),
-        flag("--mesh-error", "VOXELS", "mesh again, to this mean error", only_for=SURFACES, type=float),
+        flag("--mesh-error", "ERROR", "mesh again, with this as mesh.error", only_for=SURFACES, type=float),
     )
 
 
@@ -90,6 +101,9 @@ def _keywords(options: Namespace) -> dict[str, Any]:
     if options.grade:
         start, end = (number_in(text, "--grade") for text in options.grade[1:])
         keywords["grading"] = Grading(options.grade[0], start, end, options.grade_depth)
+    if options.cell_size:
+        start, end = (number_in(text, "--cell-size") for text in options.cell_size[1:])
+        keywords["cell_size"] = Grading(options.cell_size[0], start, end)
     if options.prefer is not None:
         length = {} if options.prefer_length is None else {"length": options.prefer_length}
         keywords["prefer"] = Preference(options.prefer, **length)
@@ -102,11 +116,13 @@ def _check_together(options: Namespace) -> None:
         raise WangFoamError(f"{shapes[0]} works out the tiles by itself; leave out {shapes[1]}")
     if options.periodic and shapes not in ([], ["--tiles"]):
         raise WangFoamError(f"--periodic needs whole tiles; give --tiles and --tile-size instead of {shapes[0]}")
+    if options.cell_size and shapes in ([], ["--tiles"]):
+        raise WangFoamError("cells whose size varies come from no tiles; give --size, --cylinder or --fill")
     for name, keys in _OVERRIDDEN.items():
         for key in keys if given(options, name) else ():
             if changes_in(options).get(key) is not None:
                 instead = ['give the tile as --set "tiles.size=[X, Y, Z]", which keeps the cell size'] * (
-                    "cells" in key
+                    "cells" in key and name == "--tile-size"
                 )
                 raise idle(f"--set {key}", f"has no effect beside {name}, which overrides it", "keep one", *instead)
 

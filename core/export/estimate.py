@@ -19,7 +19,7 @@ def estimate(
         triangles = triangle_forecast(sample, progress)
         return round(triangles), round(84 + triangles * kind.bytes_each)
     if kind.form == "shared meshes":
-        share = 1 if sample.part or sample.bores else len(sample.groups[0]) / sample.tiling.size
+        share = 1 if sample.part or sample.bores or sample.is_on_cells else len(sample.groups[0]) / sample.tiling.size
         return 0, round(triangle_forecast(sample, progress) * share * kind.bytes_each + 100 * sample.tiling.size)
     grid = np.array(VoxelGrid.of(sample, voxel).shape, float)
     particles = sample.tiling.size * float(sample.design.packed.shares.sum())

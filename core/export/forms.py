@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..fields.shaping import CUT
+from ..finishing.exact import ExactSolid
 from ..formats.streams import IndexedMesh, Picture, SharedMesh, Triangles
 from ..meshing.closed import ClosedSolid
 from ..meshing.solid import Solid
@@ -18,6 +19,7 @@ from ..pipeline.voxels import TileVoxels, voxels_of
 from ..recipe.looks import Surface
 from ..recipe.printer import Printer
 from ..runtime import limits
+from ..runtime.errors import WangFoamError
 from ..runtime.work import Progress, silent
 from .graph import sample_graph
 from .particles import particle_table
@@ -89,10 +91,12 @@ def _mesh(sample: SampleRecord, options: ExportOptions) -> IndexedMesh:
 def _shared_meshes(sample: SampleRecord, options: ExportOptions) -> Iterator[SharedMesh]:
     if isinstance(solid := drained_solid(sample, options.material, options.keep_crumbs, options.progress), Solid):
         return shared_meshes(solid, sample.design.is_round and not (sample.shaping.state == CUT).any())
-    return iter([shaded(one_mesh(solid))])
+    return map(shaded, solid.patches()) if isinstance(solid, ExactSolid) else iter([shaded(one_mesh(solid))])
 
 
 def _tiling(sample: SampleRecord, options: ExportOptions) -> tuple[np.ndarray, np.ndarray]:
+    if sample.packing:
+        raise WangFoamError("cells whose size varies come from no tiles; export a .csv of their seeds instead")
     limits.require_memory(30.0 * sample.tiling.size, "listing this tiling", "use fewer tiles")
     return sample.design.packed.tileset.codes, sample.indices
 

@@ -1,21 +1,22 @@
 """The cells' graph of a sample, in mm: the nodes and struts of its `Network`, cut by the sample's surface."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..cells import network_in
-from ..cells.tiled import TiledSource
+from ..analysis.thickness import typical_thicknesses
+from ..fields.network_field import sizes_of
 from ..model import SampleRecord
+from ..pipeline.own_cells import edge_mm, sizes_in
 from ..runtime import limits
 from ..runtime.errors import WangFoamError
 from ..runtime.lazy import library
 
-networkx, ndimage = library("networkx"), library("scipy.ndimage")
+networkx = library("networkx")
 
 _BYTES_A_CELL = 30_000
 _PROBES = 16  # along a strut, to see where it leaves a part or a cylinder
-_GRADING_POINTS = 100  # along an axis
 _SHORTEST = 1e-6  # voxels. Less than that of a strut is rounding
 
 
@@ -51,31 +52,35 @@ def _pieces(sample: SampleRecord, ends: np.ndarray) -> tuple[np.ndarray, np.ndar
     return strut[row[::2]], np.where(is_start, after, before).reshape(-1, 2)
 
 
-def _thickness_factors(sample: SampleRecord, points: np.ndarray) -> np.ndarray:
-    """What a grading and a target weight multiply the thickness by, at points in voxels."""
-    if sample.grader is None:
-        return np.full(len(points), sample.thickness)
-    span = sample.placement.span.astype(np.int64).T
-    lines = [np.unique(np.linspace(low, high, _GRADING_POINTS).astype(np.int64)) for low, high in span]
-    lines = lines if sample.dimension == 3 else [*lines[:2], lines[2][:1]]
-    factors = np.broadcast_to(sample.grader.on(lines), [len(line) for line in lines])
-    places = [np.interp(x, line, np.arange(len(line))) for x, line in zip(points.T, lines, strict=True)]
-    return np.asarray(sample.thickness * ndimage.map_coordinates(factors, places, float, order=1, mode="nearest"))
+def _diameters(sample: SampleRecord, ends: np.ndarray) -> np.ndarray:
+    """Those of circles with the areas of the struts that have these ends in mm; or the walls' thickness."""
+    design, edges, dimension = sample.design, sample.cells.edges, sample.design.dimension
+    structure, diameter = design.structure, design.morphology.diameter
+    if structure.section == "level-set":  # its struts have no diameter but the one that is measured
+        bare = replace(design.morphology, settings=replace(structure, offset=0, coating=0, hollow=0, invert=False))
+        unit = design.packed.grid.extent / design.packed.grid.voxels
+        measured = typical_thicknesses(design.packed, bare, unit, sample.thickness)
+        diameter = measured.get("strut", measured.get("wall", [diameter * sample.thickness]))[0] / sample.thickness
+    diameters = diameter * sizes_of(sizes_in(sample), ends.mean(axis=1))[:, 0] + 2 * (
+        structure.offset + structure.coating
+    )
+    if sample.has_own_field or not (structure.has_struts or dimension == 2):
+        return np.asarray(diameters * edge_mm(sample))
+    ways = (ends[:, 1] - ends[:, 0])[:, :dimension]  # on the grid, a strut's section is stretched with its tile
+    lengthening = np.linalg.norm(ways, axis=1) / np.linalg.norm(ways / edges, axis=1).clip(1e-300)
+    return np.asarray(diameters * (edges.prod() / lengthening.clip(edges.min())) ** (1 / (dimension - 1)))
 
 
 def sample_graph(sample: SampleRecord) -> Any:
     """A networkx graph. `Sample.graph` describes it."""
-    design, placement = sample.design, sample.placement
-    packed, structure, dimension = design.packed, design.structure, design.dimension
-    if not (diameter := design.morphology.diameter):
+    design, placement, flat = sample.design, sample.placement, slice(sample.design.dimension)
+    if not design.morphology.diameter:
         raise WangFoamError("only a foam has a graph of struts; choose another structure.kind, or export a .csv")
-    tiling = sample.tiling if dimension == 3 else sample.tiling[..., :1]
-    count = tiling.size * float(packed.shares.sum())
+    count = sample.cells.count
     limits.require_memory(_BYTES_A_CELL * count, f"the graph of about {count:,.0f} cells", "use a smaller sample")
-    in_voxels = packed.grid.voxels / packed.grid.extent
-    cells = network_in(TiledSource(packed, tiling), (placement.span / in_voxels)[:, :dimension])
+    cells = sample.cells.network()
     nodes = np.full((len(cells.nodes), 3), placement.span[:, 2].mean())
-    nodes[:, :dimension] = cells.nodes * in_voxels[:dimension]
+    nodes[:, flat] = (cells.nodes - placement.origin[flat]) / placement.spacing[flat]
 
     ends = nodes[cells.struts]
     strut, shares = _pieces(sample, ends)
@@ -84,9 +89,7 @@ def sample_graph(sample: SampleRecord) -> Any:
     names = np.where(is_cut, len(nodes) + np.arange(shares.size).reshape(-1, 2), cells.struts[strut])
     _, firsts, pairs = np.unique(names.ravel(), return_index=True, return_inverse=True)
     millimetres = (placement.origin + points * placement.spacing).clip(*sample.bounds)
-    edge_mm = float(np.prod((in_voxels * placement.spacing)[:dimension]) ** (1 / dimension))
-    factors = _thickness_factors(sample, points.mean(axis=1))
-    diameters = (diameter * factors + 2 * (structure.offset + structure.coating)) * edge_mm
+    diameters = _diameters(sample, millimetres)
     lengths = np.linalg.norm(millimetres[:, 1] - millimetres[:, 0], axis=1)
 
     walls: list[list[str]] = [[] for _ in cells.struts]

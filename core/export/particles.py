@@ -12,9 +12,13 @@ from ..shapes.particles import SPHERE
 def sample_particles(sample: SampleRecord) -> Particles:
     """Each particle whose circumscribed sphere reaches the sample's box or cylinder, once, in tile edges."""
     packed = sample.design.packed
-    count = sample.tiling.size * float(packed.shares.sum())
-    limits.require_memory(400 * count, f"listing about {count:,.0f} particles", "use fewer tiles")
-    particles = packed.in_tiling(sample.tiling if packed.grid.dimension == 3 else sample.tiling[..., :1])
+    if sample.packing:
+        particles = Particles.blank(len(sample.packing.seeds.radii))
+        particles.centre[:], particles.radius[:] = sample.packing.seeds
+    else:
+        count = sample.tiling.size * float(packed.shares.sum())
+        limits.require_memory(400 * count, f"listing about {count:,.0f} particles", "use fewer tiles")
+        particles = packed.in_tiling(sample.tiling if packed.grid.dimension == 3 else sample.tiling[..., :1])
     placement, corners = sample.placement, sample.placement.span / packed.grid.voxels * packed.grid.extent
     if sample.part is not None:
         corners = (sample.part.vertices - placement.origin) / placement.tile_size * packed.grid.extent

@@ -12,6 +12,7 @@ import numpy as np
 from ..finishing.booleans import Mesh
 from ..formats.streams import SharedMesh
 from ..meshing.normals import corner_normals, vertex_normals
+from ..meshing.patches import Patch
 from ..meshing.solid import Solid
 from ..meshing.tile_mesh import LATTICE, Surface, face_normals
 
@@ -25,8 +26,11 @@ def _shared(name: str, points: np.ndarray, faces: np.ndarray, normals: np.ndarra
     return SharedMesh(name, points[faces.ravel()[first]], corners.reshape(-1, 3), normals[first], offsets)
 
 
-def shaded(mesh: Mesh) -> SharedMesh:
-    """A solid that is one mesh, and so is placed once."""
+def shaded(mesh: Mesh | Patch) -> SharedMesh:
+    """A mesh that is placed once. Without the field's normals, it gets those of its faces."""
+    if isinstance(mesh, Patch) and mesh.normals.any():
+        normals = mesh.normals / np.linalg.norm(mesh.normals, axis=1, keepdims=True).clip(1e-9)
+        return SharedMesh("Foam", mesh.vertices, mesh.faces, normals, np.zeros((1, 3)))
     weighted = face_normals(mesh.vertices.astype(np.float64), mesh.faces)
     sums = [np.bincount(mesh.faces.ravel(), column.repeat(3), len(mesh.vertices)) for column in weighted.T]
     normals = corner_normals(mesh.vertices.astype(np.float64), mesh.faces, np.full(3, 1e9), np.column_stack(sums))

@@ -112,7 +112,13 @@ class Shaping:
     def is_unchanged(self, position: Position) -> bool:
         """Whether the tile at a position is whole, and has the field that the design gives it."""
         is_whole = (self.placement.window(position).voxels == self.placement.voxels).all()
-        return bool(is_whole and not self._is_unique and self.state[position] == INSIDE and self.grader is None and self.thickness == 1)
+        return bool(
+            is_whole
+            and not self._is_unique
+            and self.state[position] == INSIDE
+            and self.grader is None
+            and self.thickness == 1
+        )
 
     def groups(self, tiling: np.ndarray) -> tuple[list[Position], np.ndarray]:
         """Positions whose fields are equal form a group. Gives one position of each, and each position's group."""

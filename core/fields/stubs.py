@@ -10,10 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cells import Network
-from ..packing import Packed
 from ..parts.block import Block
 from ..parts.scan import Scan
-from ..runtime import limits
 from ..runtime.errors import WangFoamError
 from ..runtime.lazy import library
 from ..tiles import Placement

@@ -107,7 +107,8 @@ class BoxCut:
         """For each edge of the box: the side whose void caps run along it as its axis does, the other side, the
         vertices on it in that order, and whether the void follows each.
         """
-        on_edges = np.flatnonzero(sides & sides - 1)
+        on_edges = np.unique(np.vstack(rims))
+        on_edges = on_edges[sides[on_edges] & sides[on_edges] - 1 > 0]
         for axis, one, other in itertools.product(range(3), (0, 1), (0, 1)):
             pair = [2 * ((axis + 1) % 3) + one, 2 * ((axis + 2) % 3) + other][:: -1 if one == other else 1]
             points = on_edges[sides[on_edges] == (1 << pair[0] | 1 << pair[1])]

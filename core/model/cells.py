@@ -35,7 +35,10 @@ class SampleCells:
         lengths = np.ptp(self.bounds, axis=0) / (self.edges * self.source.spacing)
         longest = _BLOCK * self.source.mean_spacing / self.source.spacing
         counts = np.ceil(lengths / max(longest, 2 * _SHARED_MARGIN)).astype(int)
-        return [np.r_[-np.inf, np.linspace(*ends, count + 1)[1:-1], np.inf] for ends, count in zip(self.bounds.T, counts, strict=True)]
+        return [
+            np.r_[-np.inf, np.linspace(*ends, count + 1)[1:-1], np.inf]
+            for ends, count in zip(self.bounds.T, counts, strict=True)
+        ]
 
     @property
     def count(self) -> float:

@@ -1,7 +1,7 @@
 """A finished tile set."""
 
 import functools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..runtime.notes import Note
 from ..structures.catalogue import morphology_of, obstacle_to_cells
 from ..structures.morphology import Morphology
 from ..structures.tile_fields import SeamCorrection, TileFields
+from ..tiles import Grid
 
 
 @dataclass
@@ -86,6 +87,14 @@ class DesignRecord:
     def fields(self) -> TileFields:
         """The first use seals the seams, and so loads numba."""
         return TileFields.of(self.packed, self.structure, self.findings.sealed_by)
+
+    @functools.cached_property
+    def fields_to_probe(self) -> TileFields:
+        """Fields whose seams do not matter. If no grid is meshed, sealing the true one would be wasted."""
+        if not self.is_on_cells:
+            return self.fields
+        coarse = replace(self.packed, grid=Grid.of(3, self.packed.grid.extent))
+        return TileFields.of(coarse, self.structure, self.findings.sealed_by)
 
     @functools.cached_property
     def walls(self) -> Sealed:

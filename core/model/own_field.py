@@ -25,11 +25,18 @@ class OwnField:
     _lock: threading.Lock = field(default_factory=threading.Lock)
 
     def __post_init__(self) -> None:
-        self._blocks = functools.lru_cache(2)(functools.partial(_block, self.cells, self.form, self.sizes, self.openness, self.kept))
+        self._blocks = functools.lru_cache(2)(
+            functools.partial(_block, self.cells, self.form, self.sizes, self.openness, self.kept)
+        )
 
     def block(self, position: Position) -> NetworkField:
         with self._lock:
             return self._blocks(position)
+
+    @functools.cached_property
+    def walls(self) -> "OwnField":
+        """The distance from the nearest wall between two cells, whether or not that is solid."""
+        return OwnField(self.cells, self.form._replace(radius=0.0, wall=1e-9), self.sizes, 0.0)
 
     def on(self, lines: Sequence[np.ndarray]) -> np.ndarray:
         """F in mm where three rising lines meet. A point has the same value in every call."""
@@ -42,7 +49,12 @@ class OwnField:
 
 
 def _block(
-    cells: SampleCells, form: Form, sizes: Sizes, openness: float, kept: Callable[[Network], np.ndarray] | None, position: Position
+    cells: SampleCells,
+    form: Form,
+    sizes: Sizes,
+    openness: float,
+    kept: Callable[[Network], np.ndarray] | None,
+    position: Position,
 ) -> NetworkField:
     network = cells.network(position)
     block = NetworkField(network, form, sizes, openness, kept(network) if kept else None)

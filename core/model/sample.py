@@ -150,14 +150,18 @@ class SampleRecord:
     @property
     def trimming(self) -> Trimming:
         reach = self.design.packed.cell_size / self.design.packed.grid.step / 2 + 1
-        return Trimming(self.placement, self.outline, self.skin, reach * (self.packing.ratios.max() if self.packing else 1))
+        return Trimming(
+            self.placement, self.outline, self.skin, reach * (self.packing.ratios.max() if self.packing else 1)
+        )
 
     def _stubs(self, radius: float) -> Stubs:
         """They lie along the cells whose walls are nearest to the structure's own."""
         cells, count = self.cells, self.cells.count
         limits.require_memory(12_000 * count, f"trimming about {count:,.0f} cells", "use larger cells, or a net")
         if isinstance(cells.source, TiledSource):
-            source = dataclasses.replace(cells.source, radii=np.sqrt(self.design.morphology.cell_weights(self.design.packed)))
+            source = dataclasses.replace(
+                cells.source, radii=np.sqrt(self.design.morphology.cell_weights(self.design.packed))
+            )
             cells = SampleCells(source, cells.edges, cells.origin, cells.bounds)
         return Stubs(cells.network(), self.trimming, radius)
 

@@ -3,15 +3,13 @@
 Its tiles are then only a grid, which is laid out for the smallest cells.
 """
 
-import dataclasses
-
 import numpy as np
 
 from ..cells.graded import GradedSource, Lines, gentle, graded_seeds
 from ..cells.tiled import spacing_of
 from ..fields.grading import Grader, interpolated
 from ..model import DesignRecord, SampleRecord
-from ..recipe import Grading, SampleOptions
+from ..recipe import SampleOptions
 from ..runtime.errors import WangFoamError
 from ..runtime.lazy import library
 from ..runtime.notes import note
@@ -47,19 +45,33 @@ def _outside(sample: SampleRecord, lines: Lines) -> np.ndarray:
     placement = sample.placement
     if sample.part is None:
         box = placement.span / placement.voxels
-        beyond = np.ix_(*(np.maximum(abs(line - ends.mean()) - np.ptp(ends) / 2, 0) for line, ends in zip(lines, box.T, strict=True)))
+        beyond = np.ix_(
+            *(
+                np.maximum(abs(line - ends.mean()) - np.ptp(ends) / 2, 0)
+                for line, ends in zip(lines, box.T, strict=True)
+            )
+        )
         return np.asarray(np.sqrt(sum(way**2 for way in beyond)))
     step = float(lines[0][1] - lines[0][0])
-    is_in = np.array(sample.outline.inside([np.rint(line * n).astype(np.int64) for line, n in zip(lines, placement.voxels, strict=True)]))
+    is_in = np.array(
+        sample.outline.inside(
+            [np.rint(line * n).astype(np.int64) for line, n in zip(lines, placement.voxels, strict=True)]
+        )
+    )
     surface = (sample.outline.surface_points() / placement.voxels - [line[0] for line in lines]) / step
     is_in[tuple(np.rint(surface.T).astype(np.int64))] = True
     return np.asarray(ndimage.distance_transform_edt(~is_in) * step)
 
 
-def with_own_packing(sample: SampleRecord, cell_size: Grading) -> SampleRecord:
-    """`cell_size` has its field read, if it follows one."""
+def with_own_packing(sample: SampleRecord) -> SampleRecord:
+    """If its cell size follows a field, that must have been read."""
+    cell_size = sample.options.cell_size
+    assert cell_size is not None
     design, placement, lattice = sample.design, sample.placement, sample.lattice
-    least, known = spacing_of(design.packed.cell_size, 3), [line / n for line, n in zip(lattice, placement.voxels, strict=True)]
+    least, known = (
+        spacing_of(design.packed.cell_size, 3),
+        [line / n for line, n in zip(lattice, placement.voxels, strict=True)],
+    )
     grader = Grader(cell_size, placement, 3, sample.outline, sample.bounds)
     asked = grader.over(lattice).astype(np.float64) * least / min(cell_size.start, cell_size.end)
     spacings, notes = gentle(asked, np.array([line[1] - line[0] for line in known])), list(sample.notes)
@@ -71,8 +83,10 @@ def with_own_packing(sample: SampleRecord, cell_size: Grading) -> SampleRecord:
         return interpolated(spacings, known, lines), _outside(sample, lines)
 
     assert design.recipe.cells is not None
-    box, sizes = (sample.bounds - placement.origin) / placement.tile_size, (float(spacings.min()), float(spacings.max()))
+    box, sizes = (
+        (sample.bounds - placement.origin) / placement.tile_size,
+        (float(spacings.min()), float(spacings.max())),
+    )
     rng = np.random.default_rng([design.recipe.seed, sample.options.seed])
     seeds = graded_seeds(box, spacings_on, sizes, design.recipe.cells.spread, rng)
-    options = dataclasses.replace(sample.options, cell_size=cell_size)
-    return sample.remade(packing=GradedSource(seeds, (spacings / least).astype(np.float32), least), options=options, notes=notes)
+    return sample.remade(packing=GradedSource(seeds, (spacings / least).astype(np.float32), least), notes=notes)

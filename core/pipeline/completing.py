@@ -1,5 +1,6 @@
 """The two steps of making a sample that need its solid: placing its drains, and giving it its weight."""
 
+import contextlib
 import dataclasses
 import functools
 from collections.abc import Callable
@@ -10,18 +11,22 @@ from ..finishing.drains import Driller, planning_layer
 from ..finishing.shells import Shells
 from ..model import DesignRecord, Products, Region, SampleRecord
 from ..parts import Part
+from ..recipe import Finishing
 from ..runtime import limits
+from ..runtime.errors import WangFoamError
 from ..runtime.jit import announce_compilation
-from ..runtime.work import Progress
+from ..runtime.work import Progress, silent
 from ..slicing.hollows import Hollows
 from ..slicing.layers import Slicer
 from .exact_cut import BYTES_TO_HOLD, as_exact
 from .meshes import tile_meshes
+from .on_cells import triangles_on_the_cells
 from .resolution import on_fine_enough_grid, raised_note, refined
 from .solids import undrilled
 from .weighing import weighed
 
 _SURELY_SMALL = 200  # tiles
+_HELD_CELLS = 10, 3000
 
 
 def _without_voids(region: Region) -> Region:
@@ -53,13 +58,26 @@ def _with_drains(sample: SampleRecord, progress: Progress) -> SampleRecord:
 def _check_limits(sample: SampleRecord) -> None:
     """Refuse at once a sample whose solid could not be made. One tile's mesh tells well enough."""
     if sample.tiling.size > _SURELY_SMALL:
-        faces = len(tile_meshes(sample.design, [int(sample.tiling.flat[0])])[0].body.faces)
-        room = sample.part.volume if sample.part else sample.region.volume
-        limits.require_triangles(triangles := faces * room / float(sample.placement.tile_size.prod()))
+        if (triangles := triangles_on_the_cells(sample, silent)) is None:
+            faces = len(tile_meshes(sample.design, [int(sample.tiling.flat[0])])[0].body.faces)
+            room = sample.part.volume if sample.part else sample.region.volume
+            triangles = faces * room / float(sample.placement.tile_size.prod())
+        limits.require_triangles(triangles)
         if sample.finishing.drain:
             limits.require_memory(
                 BYTES_TO_HOLD * triangles, "draining this foam", "make it smaller, or use larger cells"
             )
+
+
+def _held(sample: SampleRecord, progress: Progress) -> SampleRecord:
+    """A small sample of bare foam scatters about its design's solid fraction. On its cells it is quick to correct."""
+    target, options = sample.design.recipe.structure.solid_fraction, sample.options
+    is_bare = sample.finishing == Finishing() and not (options.grading or options.prefer)
+    if target is None or not (is_bare and sample.is_on_cells and _HELD_CELLS[0] < sample.cells.count < _HELD_CELLS[1]):
+        return sample
+    with announce_compilation(progress), contextlib.suppress(WangFoamError):  # the report then tells of the miss
+        return weighed(sample, target, lambda trial: trial, progress)
+    return sample
 
 
 def completed(
@@ -71,7 +89,7 @@ def completed(
     """
     first, before = lay_out(design), design.packed.grid.resolution
     if (target := first.finishing.solid_fraction) is None and not first.finishing.drain:
-        return first
+        return _held(first, progress)
 
     def make(resolution: int) -> SampleRecord:
         sample = first if resolution == before else lay_out(refined(design, resolution))

@@ -48,7 +48,10 @@ def _core(sample: SampleRecord, outer: Mesh) -> Mesh:
     placement = Placement(tiles, voxels, voxels * voxel, sample.bounds.mean(axis=0) - tiles * voxels * voxel / 2)
     part, own = Part(outer.vertices.astype(np.float64), outer.faces), sample.region
     outline = Region(placement, part, open_sides=own.open_sides, open_faces=own.open_faces).outline
-    shaping, mesher = Shaping(placement, 3, outline, Treatment(sample.skin, own.is_open, overhangs=True)), Mesher(voxels, 0.05)
+    shaping, mesher = (
+        Shaping(placement, 3, outline, Treatment(sample.skin, own.is_open, overhangs=True)),
+        Mesher(voxels, 0.05),
+    )
 
     def mesh(position: Position) -> TileMesh:
         field = np.full(voxels + 1, -BAND if shaping.state[position] == INSIDE else BAND, np.float32)

@@ -84,11 +84,11 @@ def meshed_fractions(fields: TileFields, tiles: Sequence[int]) -> np.ndarray:
 def tile_fractions(design: DesignRecord, tiles: Iterable[int] | None = None) -> np.ndarray:
     """The solid fraction of each of these tiles, or of all."""
     tiles = list(range(len(design.packed.tileset)) if tiles is None else tiles)
-    if not _is_probed(design.packed):
+    if not (design.is_on_cells or _is_probed(design.packed)):
         volumes = [mesh.solid_volume for mesh in tile_meshes(design, tiles)]
         return np.asarray(np.array(volumes) / design.packed.grid.voxels.prod())
     if missing := sorted(set(tiles) - design.probed.keys()):
-        fields = design.fields
+        fields = design.fields_to_probe
         shares = in_parallel(lambda tile: _share(fields, _probe_tile(fields, tile)), missing)
         design.probed.update(zip(missing, shares, strict=True))
     return np.array([design.probed[tile] for tile in tiles]) + design.findings.mesh_bias
@@ -133,6 +133,16 @@ class Probes:
     def _probed(self, value: float) -> float:
         return _share(self._fields.with_settings(self._at(value)), self._values)
 
+    def reaching(self, target: float) -> Structure:
+        """As `settings_for`, but a share that is out of reach is refused."""
+        least, most = self.shares.min(), self.shares.max()
+        if not least < target <= most:
+            says = "solid_fraction = {target:g} cannot be reached: this structure runs from {least:.3f} to {most:.3f}"
+            remedies = "choose a value between", "change coating, offset or hollow"
+            least, most = math.ceil(1000 * least + 0.01) / 1000, math.floor(1000 * most) / 1000  # both can be asked for
+            raise RecipeError(note("out-of-reach", says, *remedies, target=target, least=least, most=most), _KEY)
+        return self.settings_for(target)
+
     def settings_for(self, share: float) -> Structure:
         above = max(int(np.argmax(self.shares >= min(share, self.shares.max()))), 1)
         (first, last), (least, most) = self._trials[above - 1 : above + 1], self.shares[above - 1 : above + 1]
@@ -172,14 +182,8 @@ def solve_fraction(fields: TileFields, progress: Progress) -> tuple[Structure, f
 
     The solver varies the share of the probes, which the meshes' volume follows closely.
     """
-    grid, probes = fields.packed.grid, Probes(fields)
-    target, least, most = fields.morphology.settings.solid_fraction or 0.0, probes.shares.min(), probes.shares.max()
-    if not least < target <= most:
-        says = "solid_fraction = {target:g} cannot be reached: this structure runs from {least:.3f} to {most:.3f}"
-        remedies = "choose a value between", "change coating, offset or hollow"
-        least, most = math.ceil(1000 * least + 0.01) / 1000, math.floor(1000 * most) / 1000  # both can be asked for
-        raise RecipeError(note("out-of-reach", says, *remedies, target=target, least=least, most=most), _KEY)
-    first = fields.with_settings(probes.settings_for(target))
+    grid, probes, target = fields.packed.grid, Probes(fields), fields.morphology.settings.solid_fraction or 0.0
+    first, least, most = fields.with_settings(probes.reaching(target)), probes.shares.min(), probes.shares.max()
     thin = first.morphology.thinnest()
     if thin and thin.thickness < THINNEST_VOXELS * grid.step:
         says = "solid_fraction = {target:g} makes the {key} {thickness:.2g} thick, too thin for resolution {resolution}"

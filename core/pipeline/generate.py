@@ -25,7 +25,8 @@ from ..runtime.notes import as_note
 from ..runtime.work import Progress, silent
 from ..structures.catalogue import morphology_of
 from ..structures.tile_fields import TileFields
-from .fraction import Probes, coarse_grid_notes, probe, solve_fraction
+from ..tiles import Grid
+from .fraction import SOLVING, Probes, coarse_grid_notes, probe, solve_fraction
 from .meshes import tile_meshes
 from .packers import pack
 from .resolution import check_room, on_fine_enough_grid, on_grid
@@ -33,6 +34,7 @@ from .resolution import check_room, on_fine_enough_grid, on_grid
 Meshing = bool | Literal["all"]
 """Which tiles to mesh at once: none, those of a small set, or those of any set."""
 
+_NEARLY_FULL = 1.6  # members that could be so many times thicker leave pores for certain
 _ROUGHEST = 25  # the lowest resolution of a rough design
 
 
@@ -130,9 +132,36 @@ def _sealed(recipe: Recipe, packed: Packed, findings: Findings, progress: Progre
     return design
 
 
+def _for_cells(recipe: Recipe, packed: Packed, findings: Findings, progress: Progress) -> DesignRecord:
+    """A design that is meshed on its cells. Its seams are sealed only if a grid is ever asked for."""
+    sealed_by = packed.tileset.covering_tiles() if packed.tileset.is_large else None
+    findings = Findings(findings.packing_key, findings.packing_notes, findings.curves, sealed_by=sealed_by)
+    packed = dataclasses.replace(packed, grid=Grid.of(recipe.tiles.resolution, packed.grid.extent))
+    design = DesignRecord(recipe, packed, recipe.structure, findings)
+    if (target := recipe.structure.solid_fraction) is not None:
+        progress(SOLVING, 0)
+        fields = design.fields_to_probe
+        design = DesignRecord(recipe, packed, Probes(fields).reaching(target), findings)
+        design.fields_to_probe = fields.with_settings(design.structure)
+        progress(SOLVING, 1)
+    elif design.morphology.greatest_scale() < _NEARLY_FULL:
+        _check_structure(True, bool((design.morphology.field(probe(design.fields_to_probe)) > 0).any()), recipe)
+    return design
+
+
 def _finish(recipe: Recipe, source: DesignRecord, mesh: Meshing, progress: Progress) -> DesignRecord:
     """`source` has the particles."""
     packed, findings = source.packed, source.findings
+    if mesh != "all" and dataclasses.replace(source, recipe=recipe, structure=recipe.structure).is_on_cells:
+        is_same = findings.is_sealed and (recipe.structure, recipe.tiles) == (
+            source.recipe.structure,
+            source.recipe.tiles,
+        )
+        if is_same and source.is_on_cells:
+            return dataclasses.replace(
+                source, recipe=recipe, meshes=dict(source.meshes) if recipe.mesh == source.recipe.mesh else {}
+            )
+        return _for_cells(recipe, packed, findings, progress)
     asked, had = ((one.structure, one.mesh, one.tiles.resolution) for one in (recipe, source.recipe))
     is_refined_for_a_sample = findings.resolution and recipe.structure.solid_fraction is None
     if findings.is_sealed and asked == had and not is_refined_for_a_sample:
@@ -155,7 +184,7 @@ def _finish(recipe: Recipe, source: DesignRecord, mesh: Meshing, progress: Progr
 
 def packed_design(recipe: Recipe, reuse: DesignRecord | None, progress: Progress) -> DesignRecord:
     """A design that has this recipe's particles: `reuse`, or else one of which nothing more is worked out."""
-    if not recipe.packing:
+    if not recipe.packing and recipe.mesh.method == "grid":
         check_room(recipe.tiles.resolution, recipe.tiles.dimension)
     key = _packing_key(recipe)
     if reuse is not None and reuse.findings.packing_key == key:

@@ -53,7 +53,7 @@ def _drop_stale(design: DesignRecord, tiles: Iterable[int]) -> None:
 
 
 def _mesh_tile(design: DesignRecord, tile: int, mesher: Mesher) -> None:
-    values = design.fields.values(tile, materials := design.fields.materials("all"))
+    values = design.fields.values(tile, materials := design.morphology.materials("all"))
     field, *core = (design.fields.in_voxels(values, name) for name in materials)
     del values
     design.meshes[tile] = mesher.mesh(field, None, *core)

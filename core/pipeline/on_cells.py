@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..analysis.members import member_thicknesses
 from ..cells import Network, network_in
 from ..cells.tiled import TiledSource, spacing_of
 from ..fields.network_field import NetworkField
@@ -20,18 +21,21 @@ from ..meshing.pores.calibration import Calibration, calibrated, detail_for
 from ..meshing.pores.detail import Detail
 from ..meshing.pores.mesher import PoreMesher
 from ..model import DesignRecord, SampleRecord
-from ..runtime.notes import Note, note
 from ..runtime.work import Progress, streamed
+from ..structures.advice import fallback_note
 from .cutters import cutter_of
 from .exact_cut import FINISHING, cleaned
 from .own_cells import own_field
 
 _PATCH = 200  # cells
 _CALIBRATED = 16  # cells
+_MEASURED = 40  # cells
 _THINNEST_IN_GAPS = 12
 
 
-def typical_cells(design: DesignRecord, form: Form, edges: np.ndarray, factor: float, count: int) -> tuple[NetworkField, np.ndarray]:
+def typical_cells(
+    design: DesignRecord, form: Form, edges: np.ndarray, factor: float, count: int
+) -> tuple[NetworkField, np.ndarray]:
     """So many cells from the middle of a design's first tile, which has these edges in mm, and their field."""
     source, middle = TiledSource(design.packed, np.zeros((1, 1, 1), np.int64)), design.packed.grid.extent / 2
     spacing = spacing_of(design.packed.cell_size, 3)
@@ -97,7 +101,9 @@ def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterat
     def mesh(job: tuple[PoreMesher, np.ndarray, np.ndarray | None, bool]) -> tuple[Measured, Patch]:
         mesher, cells, is_inner, is_cut = job
         patch = mesher.patch(cells, is_inner)
-        whole, cut = cutter.split(patch) if isinstance(cutter, BoxCut) else (NO_PATCH, patch) if is_cut else (patch, NO_PATCH)
+        whole, cut = (
+            cutter.split(patch) if isinstance(cutter, BoxCut) else (NO_PATCH, patch) if is_cut else (patch, NO_PATCH)
+        )
         return measured(whole), cut
 
     for done, position in enumerate(positions):
@@ -122,11 +128,6 @@ def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterat
     progress(FINISHING, 1)
 
 
-def fallback_note(reason: str) -> Note:
-    says = 'mesh.method = "cells" cannot make this sample, so the grid does: {reason}'
-    return note("on-the-grid", says, reason=reason)
-
-
 def on_the_cells(sample: SampleRecord, material: str, keep_crumbs: bool, progress: Progress) -> ClosedSolid | None:
     if not sample.is_on_cells:
         return None
@@ -148,3 +149,15 @@ def triangles_on_the_cells(sample: SampleRecord, progress: Progress) -> float | 
         return None
     cells = sample.region.volume * float(np.mean(own_field(sample).sizes.values[..., 1].astype(float) ** -3))
     return _calibration(sample).triangles * (cells + 1.5 * cells ** (2 / 3))
+
+
+def thicknesses_on_the_cells(sample: SampleRecord, factor: float) -> dict[str, list[float]]:
+    """As `typical_thicknesses`, with members so many times as thick. Cells that vary are measured as they are."""
+    own = own_field(sample)
+    if sample.packing:
+        field = own.block(next(own.cells.positions()))
+        cells = np.flatnonzero(sample.region.contains(field.network.seeds) & field.network.is_closed)
+    else:
+        field, cells = typical_cells(sample.design, own.form, sample.cells.edges, factor, _MEASURED)
+    found = member_thicknesses(field, cells)
+    return {name: np.percentile(values, [50, 5]).tolist() for name, values in found.items() if len(values)}

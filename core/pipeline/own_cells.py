@@ -48,7 +48,9 @@ def _with_net(sample: SampleRecord, form: Form, sizes: Sizes) -> SampleCells:
     depths = np.minimum(depth, np.ptp(cells.bounds, axis=0) / 4)
     box = (cells.bounds + [depths, -depths] - cells.origin) / cells.edges
     sides = sample.region.open_sides if sample.skin else range(6)
-    clearance = min(_NET_CLEARANCE * spacing_of(sample.design.packed.cell_size, 3), float(np.ptp(box, axis=0).min()) / 3)
+    clearance = min(
+        _NET_CLEARANCE * spacing_of(sample.design.packed.cell_size, 3), float(np.ptp(box, axis=0).min()) / 3
+    )
     return SampleCells(MirroredSource(cells.source, box, sides, clearance), cells.edges, cells.origin, cells.bounds)
 
 

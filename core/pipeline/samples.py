@@ -10,7 +10,7 @@ from ..meshing.layout import check_precision
 from ..model import DesignRecord, Products, Region, SampleRecord
 from ..parts import Part
 from ..parts.units import size_text, unit_advice
-from ..recipe import Finishing, Grading, SampleOptions, Tiles, settings_of
+from ..recipe import Finishing, SampleOptions, Tiles, settings_of
 from ..recipe.settings import checked, is_list, nearest, number, refuse
 from ..runtime import limits
 from ..runtime.errors import LimitError, TilingError, WangFoamError
@@ -19,6 +19,7 @@ from ..structures.morphology import MATERIALS
 from ..tiles import Placement, assemble, wished_for
 from ..tiles.cropping import cropped
 from ..tiles.periodic import assemble_periodic
+from .cell_size import tile_size_for, with_own_packing
 from .fraction import FRACTION_TOLERANCE, tile_fractions
 from .meshes import layout_of
 
@@ -38,6 +39,11 @@ def tile_edges(design: DesignRecord, tile_size: float | Sequence[float] | None =
         refuse("tile size", size, "has two edges for a 3D tile; give one or three")
     edges = np.array(size) if isinstance(size, tuple) else size * extent[: design.dimension]
     return np.asarray(np.r_[edges, EXTRUSION * edges.max()][:3])
+
+
+def _edges(design: DesignRecord, options: SampleOptions) -> np.ndarray:
+    edges = tile_edges(design, options.tile_size)
+    return tile_size_for(design, options, edges) if options.checked().cell_size else edges
 
 
 def cell_size_mm(design: DesignRecord, edges: np.ndarray) -> float:
@@ -67,7 +73,7 @@ def _tiling(design: DesignRecord, shape: tuple[int, ...], options: SampleOptions
         values = (fractions - fractions.min()) / (np.ptp(fractions) + 1e-12)
         return draw(codes, shape, rng, (values, wished_for(prefer, shape, rng)))
     best, target = draw(codes, shape, rng), design.recipe.structure.solid_fraction
-    if aim and target is not None and count <= 1000:
+    if aim and target is not None and count <= 1000 and not design.is_on_cells:
 
         def miss(tiling: np.ndarray) -> float:
             return abs(float(tile_fractions(design, tiling.ravel().tolist()).mean()) - target)
@@ -108,7 +114,8 @@ def _check_size(
 ) -> None:
     """Refuse a sample with too many tiles to mesh one by one. `surface` is the area that changes, in tiles' faces."""
     count, along = float(placement.tiles.prod(dtype=float)), options.grading and options.grading.kind
-    if (shaped := count if along in ("depth", "field") else min(surface, count)) > limits.TILES_SHAPED:
+    is_each = along in ("depth", "field") or (options.cell_size and not design.is_on_cells)
+    if (shaped := count if is_each else min(surface, count)) > limits.TILES_SHAPED:
         says = "a sample of {size} needs about {count:,.0f} tiles of {tile_mm:.3g} mm meshed one by one, "
         says += "over the limit of {limit:,}"
         values = {"size": size_text(placement.size), "count": shaped, "tile_mm": placement.tile_size.max()}
@@ -127,9 +134,11 @@ def _in_layers(flat: Placement, skin: float) -> Placement:
     return Placement(np.r_[flat.tiles[:2], tiles], np.r_[flat.voxels[:2], voxels], size, flat.origin, crop)
 
 
-def _with_field(sample: SampleRecord, grading: Grading) -> SampleRecord:
-    """The sample graded by the user's field, which is read now."""
-    placement = sample.placement
+def _with_field(sample: SampleRecord, name: str) -> SampleRecord:
+    """If the option of this name follows the user's field, that is read now."""
+    placement, grading = sample.placement, getattr(sample.options, name)
+    if grading is None or grading.kind != "field":
+        return sample
 
     def inside(lines: list[np.ndarray]) -> np.ndarray:
         points = np.stack(np.meshgrid(*lines, indexing="ij"), axis=-1)
@@ -138,7 +147,7 @@ def _with_field(sample: SampleRecord, grading: Grading) -> SampleRecord:
 
     unit = sample.part.unit_mm if sample.part else 1.0
     field = grading_field(grading.along, sample.bounds, sample.dimension, unit, inside)
-    options = dataclasses.replace(sample.options, grading=dataclasses.replace(grading, along=field))
+    options = dataclasses.replace(sample.options, **{name: dataclasses.replace(grading, along=field)})
     return sample.remade(options=options, notes=[*sample.notes, as_note(field.note, "field-read")])
 
 
@@ -192,11 +201,14 @@ def _sample(
     sample = SampleRecord(
         design, tiling, Region(placement, part, cylinder, finishing.side_numbers, open_faces), options, notes
     )
-    return _with_field(sample, grading) if grading and grading.kind == "field" else sample
+    sample = _with_field(_with_field(sample, "grading"), "cell_size")
+    return with_own_packing(sample) if options.cell_size else sample
 
 
 def of_tiles(design: DesignRecord, tiles: Sequence[int] | None, options: SampleOptions) -> SampleRecord:
     """A box of whole tiles, with its lower corner at the origin."""
+    if options.cell_size:
+        raise WangFoamError("cells whose size varies come from no tiles; give the sample's size in mm instead")
     counts = [1] * design.dimension if tiles is None else list(tiles) if is_list(tiles) else [tiles]
     counts = [number("tiles", count, 1, limits.TILES_ALONG_AXIS, whole=True) for count in counts]
     if len(counts) != design.dimension and counts[design.dimension :] != [1]:
@@ -214,7 +226,7 @@ def of_size(
     if not design.dimension <= len(lengths) <= 3:
         wanted = "three lengths" if design.dimension == 3 else "two lengths, and a height if you like"
         refuse("size", lengths, f"does not suit a {design.dimension}D design; give {wanted}")
-    edges, packed = tile_edges(design, options.tile_size), design.packed
+    edges, packed = _edges(design, options), design.packed
     placement = cropped(np.r_[lengths, edges[2]][:3], packed.grid, edges, packed.tileset.repeats)
     return _sample(design, placement, options, cylinder=cylinder)
 
@@ -225,7 +237,7 @@ def of_part(
     """Foam in the shape of a part. The tiles are centred on it. `open_faces` are the corners of those with no skin."""
     if open_faces is not None and not options.finishing.skin:
         raise WangFoamError("open faces leave off a skin, and there is none; give a skin, or leave out open_faces")
-    edges, low, high = tile_edges(design, options.tile_size), part.vertices.min(axis=0), part.vertices.max(axis=0)
+    edges, low, high = _edges(design, options), part.vertices.min(axis=0), part.vertices.max(axis=0)
     if design.dimension == 2:
         edges[2] = high[2] - low[2]
     tiles = np.clip(np.ceil((high - low) / edges - 1e-6), 1, 1e12).astype(np.int64)

@@ -16,7 +16,6 @@ from ..model import DesignRecord, SampleRecord
 from ..runtime import limits
 from ..runtime.work import Progress, in_parallel, silent
 from .meshes import joined
-from .sample_field import TilesField, field_of
 from .shaped import Points, fields_at
 from .voxel_grid import FieldVoxels, VoxelGrid, layer_of
 from .voxel_level import tie_breaks, voxel_level
@@ -67,7 +66,7 @@ class TileVoxels:
         self, sample: SampleRecord, material: str = "all", keep_crumbs: bool = False, progress: Progress = silent
     ) -> None:
         self.sample, self.material, self.progress = sample, material, progress
-        self.materials = sample.design.fields.materials(material)
+        self.materials = sample.design.morphology.materials(material)
         self._drops_crumbs = sample.design.morphology.has_crumbs and not keep_crumbs
         self._level = voxel_level(sample.design)
         self.shape = sample.placement.voxel_counts
@@ -202,6 +201,6 @@ def voxels_of(
     progress: Progress = silent,
 ) -> TileVoxels | FieldVoxels:
     """A sample's voxels, of this size in mm. On the tiles' own grid, a tile that repeats is computed only once."""
-    if voxel is None and isinstance(field_of(sample), TilesField):
+    if voxel is None and not sample.has_own_field:
         return TileVoxels(sample, material, keep_crumbs, progress)
     return FieldVoxels(sample, VoxelGrid.of(sample, voxel), material, keep_crumbs, progress)

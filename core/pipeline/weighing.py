@@ -42,6 +42,8 @@ def _member(sample: SampleRecord) -> tuple[float, float]:
 
 def _least_factor(sample: SampleRecord) -> float:
     """The least factor that the sample's mesher can follow."""
+    if sample.is_on_cells:
+        return _LEAST_FACTOR
     scaled, fixed = _member(sample)
     return max((THINNEST_VOXELS * sample.design.packed.grid.step - fixed) / scaled, _LEAST_FACTOR)
 
@@ -49,7 +51,7 @@ def _least_factor(sample: SampleRecord) -> float:
 def _range(sample: SampleRecord) -> _Range:
     design, grader = sample.design, sample.grader
     graded = np.quantile(grader.within, np.linspace(0.1, 0.9, 5)) if grader else np.ones(1)
-    values = probe(design.fields)[..., ::2]
+    values = probe(design.fields_to_probe)[..., ::2]
     most = min(design.morphology.greatest_scale() / (grader.reached[1] if grader else 1), 2 / _member(sample)[0])
     factors = np.r_[_LEAST_FACTOR * min(most, 1), np.geomspace(most / 300, most, 48)]
     factors = np.unique(factors)[:: -1 if design.structure.invert else 1]

@@ -25,7 +25,11 @@ class SampleOptions:
 
     def checked(self) -> "SampleOptions":
         """These options alone, without what a subclass adds. Refuses those that cannot go together."""
-        for name, value, kind in (("prefer", self.prefer, Preference), ("grading", self.grading, Grading), ("cell_size", self.cell_size, Grading)):
+        for name, value, kind in (
+            ("prefer", self.prefer, Preference),
+            ("grading", self.grading, Grading),
+            ("cell_size", self.cell_size, Grading),
+        ):
             if not isinstance(value, kind | None):
                 refuse(name, value, f"is of the wrong type; give a wangfoam.{kind.__name__}")
         if not isinstance(self.periodic, bool | np.bool_):

@@ -379,7 +379,10 @@ class Mesh:
         "Method",
         "Marching cubes on each tile's grid, or rays in each cell: far faster, and as thin as real foam",
         "grid",
-        choices=(Choice("grid", "Grid", "Marching cubes: any structure"), Choice("cells", "Cells", "Smooth foam in 3D")),
+        choices=(
+            Choice("grid", "Grid", "Marching cubes: any structure"),
+            Choice("cells", "Cells", "Smooth foam in 3D"),
+        ),
     )
 
     def __post_init__(self) -> None:

@@ -4,10 +4,13 @@ import numpy as np
 
 from ..analysis.thickness import typical_thicknesses
 from ..model import SampleRecord
+from ..pipeline.on_cells import thicknesses_on_the_cells
 from .types import GradedRange
 
 
 def _thicknesses(sample: SampleRecord, scale: float, material: str) -> dict[str, list[float]]:
+    if sample.is_on_cells or (sample.packing and not sample.design.structure.hollow):
+        return thicknesses_on_the_cells(sample, scale)
     design, spacing = sample.design, sample.placement.spacing
     is_known = design.findings.thicknesses and not design.structure.hollow  # older files overstate a tube's wall
     if is_known and (scale, material) == (1, "all") and not np.ptp(spacing[: design.dimension]):

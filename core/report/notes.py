@@ -7,13 +7,14 @@ import numpy as np
 from ..model import DesignRecord, SampleRecord
 from ..parts.units import is_under_a_cell, size_text, unit_advice
 from ..pipeline.fraction import tile_fractions
+from ..pipeline.own_cells import keeps_thickness
 from ..pipeline.resolution import raised_note
 from ..pipeline.samples import cell_size_mm, tile_edges
 from ..recipe import Preference
 from ..recipe.finishing import SIDES
 from ..recipe.values import Length
 from ..runtime.notes import Note, note
-from ..structures.advice import crowding, cure_for, recipe_notes, resolution_for
+from ..structures.advice import crowding, cure_for, fallback_note, recipe_notes, resolution_for
 from ..tiles import ammann
 
 _LARGE_CORRECTION = 0.02
@@ -27,7 +28,7 @@ def design_notes(design: DesignRecord) -> list[Note]:
     notes = [*findings.packing_notes, *findings.grid_notes]
     if findings.resolution and recipe.structure.solid_fraction is not None:
         notes.append(raised_note(recipe.tiles.resolution, findings.resolution))
-    notes += recipe_notes(recipe, packed.grid, design.structure).values()
+    notes += recipe_notes(recipe, packed.grid, design.structure, packed.tileset.repeats.all()).values()
     if recipe.packing and design.structure == recipe.structure:
         notes += crowding(design.structure, packed.cell_size, design.dimension)
     if (flipped := findings.seam_correction["flipped"]) > _LARGE_CORRECTION:
@@ -61,7 +62,7 @@ def _preference_note(sample: SampleRecord) -> Note:
 
 def _idle_options(sample: SampleRecord) -> Iterator[Note]:
     options, design = sample.options, sample.design
-    if len(design.packed.tileset) == 1 and options.seed != 0:
+    if len(design.packed.tileset) == 1 and not sample.packing and options.seed != 0:
         yield _no_effect("seed", "the seed", "this design is one tile")
     if options.grading and options.grading.depth and options.grading.kind != "depth":
         yield _no_effect("grading.depth", "the grading's depth", "it is not graded along the depth")
@@ -86,6 +87,8 @@ def _overridden_lengths(sample: SampleRecord) -> Iterator[Note]:
     if (cells := design.recipe.cells) and cells.size_mm:
         asked["cells.size" if cells.size else "cells.ppi"] = f"{cells.size or cells.ppi:g}", cells.size_mm
     for key, (value, mm) in asked.items():
+        if sample.packing and (key.startswith("cells.") or (key in ("wall", "strut") and keeps_thickness(sample))):
+            continue
         weight = sample.thickness if key in ("wall", "strut") else 1
         if abs(factor * weight - 1) > 0.01:
             cause = "this tile size scales the whole design" if weight == 1 else "the solid fraction sets the thickness"
@@ -103,7 +106,7 @@ def _too_small(sample: SampleRecord) -> Iterator[Note]:
         advice = unit_advice(sample.part, across) if sample.part else "sizes are in mm, so check the unit"
         what = "part" if sample.part else "sample"
         yield note("too-small", says, advice, "else use smaller cells", what=what, size=size_text(size), cell_mm=across)
-    is_bare = sample.finishing.solid_fraction is None and sample.grading is None
+    is_bare = sample.finishing.solid_fraction is None and sample.grading is None and sample.thickness == 1
     if (target := design.recipe.structure.solid_fraction) and is_bare and is_cut and 1 <= cells < _FEW_CELLS:
         says = "solid_fraction = {target:g} is the mean of many cells, and a sample this small can miss it"
         yield note("few-cells", says, *[HOLD_THE_FRACTION] * design.morphology.can_be_graded, target=target)
@@ -114,11 +117,15 @@ def _too_fine(sample: SampleRecord) -> Iterator[Note]:
     if 0 < sample.skin < 1.5 * voxel:
         says = "a skin of {skin:g} mm is too thin for voxels of {voxel_mm:.3g} mm"
         yield note("thin-skin", says, "give {enough:.3g} mm", skin=sample.skin, voxel_mm=voxel, enough=2 * voxel)
-    if (sample.grading or sample.thickness < 1) and (thin := design.morphology.thinnest()):
+    if sample.is_on_cells:
+        return
+    if sample.design.is_on_cells and sample.obstacle:
+        yield fallback_note(sample.obstacle)
+    if (sample.grading or sample.thickness < 1 or sample.design.is_on_cells) and (thin := design.morphology.thinnest()):
         factor = sample.thickness * (min(sample.grading.start, sample.grading.end) if sample.grading else 1)
         if resolution_for(thin.thickness * factor) > design.packed.grid.resolution:
             cause, cure = (
-                "grading" if sample.grading else "this solid fraction",
+                "grading" if sample.grading else "this solid fraction" if sample.thickness < 1 else "the grid",
                 cure_for(thin.thickness * factor, design.dimension),
             )
             says = "{cause} takes the {key} under two voxels, where it will be rough or have holes"

@@ -4,7 +4,10 @@ import numpy as np
 
 from ..analysis.cells import cell_statistics
 from ..analysis.correlation import repetition, secondary_peak, two_point_probability
+from ..cells import Network
+from ..cells.census import census
 from ..model import DesignRecord, SampleRecord
+from ..pipeline.own_cells import own_field
 from ..pipeline.voxels import tile_voxels
 from ..recipe.printer import Printer
 from ..recipe.sections import MM_TIMES_PPI
@@ -30,6 +33,19 @@ def _plain_voxels(sample: SampleRecord) -> tuple[np.ndarray, tuple[int, ...]]:
     return whole.reshape(np.multiply(tiling.shape, tiles.shape[1:])), tiling.shape
 
 
+def _own_voxels(sample: SampleRecord) -> tuple[np.ndarray, tuple[int, ...]]:
+    """A foam that comes from no tiles as coarse voxels. It counts as one tile."""
+    counts = np.ceil(sample.region.size / np.cbrt(sample.region.size.prod() / _S2_VOXELS * 8)).astype(int)
+    lines = [np.linspace(*ends, count, endpoint=False) for ends, count in zip(sample.bounds.T, counts, strict=True)]
+    return (own_field(sample).on(lines) <= 0).astype(np.uint8), (1, 1, 1)
+
+
+def _own_cells(sample: SampleRecord) -> tuple[Network, np.ndarray]:
+    """As `census`, of a sample whose cells vary in size."""
+    cells, edges = sample.cells.network(), sample.cells.edges
+    return cells.placed(1 / edges, 0 * edges), cells.is_closed & sample.region.contains(cells.seeds)
+
+
 def _along_x(s2: np.ndarray, tiles: int) -> TwoPointCurve:
     half = len(s2) // 2 + 1
     return TwoPointCurve(shift_tiles=(np.arange(half) * tiles / len(s2)).tolist(), along_x=s2[:half, 0, 0].tolist())
@@ -47,13 +63,13 @@ def statistics(sample: SampleRecord, printer: Printer, progress: Progress) -> St
     design = sample.design
     packed, dimension = design.packed, sample.design.dimension
     progress("Statistics", 0)
-    faces, volumes, sides, edges = cell_statistics(packed)
+    faces, volumes, sides, edges = cell_statistics(*(_own_cells(sample) if sample.packing else census(packed)))
     millimetres = (sample.placement.tile_size / packed.grid.extent)[:dimension]
     sizes = np.round(2 * (volumes * millimetres.prod() / ball_volume(dimension)) ** (1 / dimension), 9)
     lengths = np.linalg.norm((edges[:, 1] - edges[:, 0]) * millimetres, axis=1)
     cell_size = float(np.mean(sizes**dimension) ** (1 / dimension)) if len(sizes) else None
     progress("Statistics", 0.5)
-    voxels, tiles = _plain_voxels(sample)
+    voxels, tiles = _own_voxels(sample) if sample.packing else _plain_voxels(sample)
     s2 = two_point_probability(voxels)
     progress("Statistics", 1)
     # The report has measured what a small sample only foresees.

@@ -8,6 +8,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from ..cells import Seeds
+from ..cells.graded import GradedSource
+from ..cells.tiled import spacing_of
 from ..fields.user_fields import GradingField
 from ..meshing.layout import MeshLayout
 from ..model import DesignRecord, Products, Region, SampleRecord
@@ -94,8 +97,21 @@ def sample_to_bytes(sample: SampleRecord) -> bytes:
         arrays["bores"] = np.array([[*bore.start, *bore.axis, bore.length, bore.radius] for bore in sample.bores])
     if grading and grading.kind == "field":
         arrays |= {"field_shares": grading.along.shares, "field_bounds": grading.along.bounds}
+    if sample.packing:
+        arrays |= {"seeds": np.column_stack(sample.packing.seeds), "size_ratios": sample.packing.ratios}
     layout = None if sample.is_plain else sample.made.layouts.get("all")
     return _encoded({**arrays, **_layout_arrays(layout)} if layout else arrays)
+
+
+def _packing(design: DesignRecord, arrays: Arrays) -> GradedSource:
+    seeds, ratios = arrays["seeds"], arrays["size_ratios"]
+    require(
+        seeds.shape[1:] == (4,)
+        and np.isfinite(seeds).all()
+        and ratios.ndim == 3
+        and 0 < ratios.min() <= ratios.max() < 6
+    )
+    return GradedSource(Seeds(seeds[:, :3], seeds[:, 3]), ratios, spacing_of(design.packed.cell_size, 3))
 
 
 def sample_from_bytes(design: DesignRecord, data: bytes) -> SampleRecord:
@@ -126,6 +142,7 @@ def sample_from_bytes(design: DesignRecord, data: bytes) -> SampleRecord:
             [as_note(note) for note in about.get("notes", ())],
             about.get("thickness", 1.0),
             tuple(Bore(row[:3], row[3:6], row[6], row[7]) for row in arrays.get("bores", ())),
+            packing=_packing(design, arrays) if "seeds" in arrays else None,
             made=Products(layouts=layouts),
         )
 

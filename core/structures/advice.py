@@ -7,7 +7,7 @@ from ..recipe.values import Length
 from ..runtime.limits import RESOLUTION
 from ..runtime.notes import Note, Remedy, note
 from ..tiles import Grid
-from .catalogue import morphology_of
+from .catalogue import morphology_of, obstacle_to_cells
 
 
 def resolution_for(thickness: float) -> int:
@@ -45,7 +45,13 @@ def _as_written(length: float) -> str:
     return f'"{length.text}"' if isinstance(length, Length) else f"{length:g}"
 
 
-def recipe_notes(recipe: Recipe, grid: Grid | None = None, solved: Structure | None = None) -> dict[str, Note]:
+def fallback_note(reason: str) -> Note:
+    return note("on-the-grid", 'the grid stands in for mesh.method = "cells" here: {reason}', reason=reason)
+
+
+def recipe_notes(
+    recipe: Recipe, grid: Grid | None = None, solved: Structure | None = None, repeats: bool = True
+) -> dict[str, Note]:
     """Warnings by the key that they are about.
 
     Once there is a design, `grid` is its own, and `solved` is its structure with no `solid_fraction`.
@@ -53,6 +59,10 @@ def recipe_notes(recipe: Recipe, grid: Grid | None = None, solved: Structure | N
     structure, found = solved or recipe.structure, {}
     resolution, dimension = (grid or recipe.tiles).resolution, (grid or recipe.tiles).dimension
     thin = morphology_of(structure).thinnest()
+    if recipe.mesh.method == "cells" and (obstacle := obstacle_to_cells(structure, dimension, repeats)):
+        found["mesh.method"] = fallback_note(obstacle)
+    elif recipe.mesh.method == "cells":
+        thin = None
     if thin and thin.thickness > 0 and structure.solid_fraction is None and resolution_for(thin.thickness) > resolution:
         found[f"structure.{thin.key}"] = note(
             "under-two-voxels",

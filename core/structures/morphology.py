@@ -175,6 +175,10 @@ class Morphology(ABC):
             return -coated
         return np.asarray(coated if material == "all" else np.maximum(coated, -core))
 
+    def materials(self, material: str) -> tuple[str, ...]:
+        """The fields that it takes to show a material: all of a coated solid has its core as a second."""
+        return ("all", "core") if material == "all" and self.is_coated else (material,)
+
     @property
     def is_coated(self) -> bool:
         """Whether the solid is of two materials. The mould of a coated solid is of one."""

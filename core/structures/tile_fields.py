@@ -60,10 +60,6 @@ class TileFields:
         """The same raw values under other settings, which must need no others."""
         return dataclasses.replace(self, morphology=dataclasses.replace(self.morphology, settings=settings))
 
-    def materials(self, material: str) -> tuple[str, ...]:
-        """The fields that it takes to show a material: all of a coated solid has its core as a second."""
-        return ("all", "core") if material == "all" and self.morphology.is_coated else (material,)
-
     def in_voxels(self, values: np.ndarray, material: str = "all", scale: Scale = 1.0) -> np.ndarray:
         return field_in_voxels(self.morphology, self.packed.grid, values, material, scale)
 

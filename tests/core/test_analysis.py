@@ -8,6 +8,7 @@ import wangfoam
 from making import packed, small
 from wangfoam.analysis.cells import cell_statistics
 from wangfoam.analysis.correlation import TileCorrelation, secondary_peak
+from wangfoam.cells.census import census
 from wangfoam.pipeline.voxels import tile_voxels
 from wangfoam.recipe import from_dict
 
@@ -63,6 +64,6 @@ def test_faces_per_cell_match_a_delaunay_count():
     own = contents.particles.centre % 1
     every = np.vstack([own + shift for shift in itertools.product((0, -1, 1), repeat=3)])
     neighbours = np.diff(Delaunay(every).vertex_neighbor_vertices[0])[: len(own)]
-    faces, volumes, *_ = cell_statistics(contents)
+    faces, volumes, *_ = cell_statistics(*census(contents))
     assert faces.mean() == pytest.approx(neighbours.mean(), abs=0.01)
     assert volumes.mean() * len(own) == pytest.approx(1, rel=0.01)

@@ -163,7 +163,7 @@ def test_thin_walls_get_a_warning_with_the_resolution():
 def test_skipping_far_blocks_leaves_the_field_as_it_is(changes, monkeypatch):
     monkeypatch.setattr(morphology, "_WORTH_A_SKETCH", 0)
     fields = small(False, **{"tiles__resolution": 90, "stages__radius": 0.22} | changes).record.fields
-    materials = fields.materials("all")
+    materials = fields.morphology.materials("all")
     for window, scale in ((None, 1.0), (Window((3, 0, 0), (70.5, 89, fields.packed.grid.voxels[2])), 1.4)):
         exact, quick = fields.sealed.values(0, window), fields.values(0, materials, scale, window)
         assert np.mean(exact != quick) > 0.01

@@ -16,6 +16,7 @@ import checks
 import wangfoam
 from making import centres, exported, particle_table, small
 from wangfoam.analysis.cells import cell_statistics
+from wangfoam.cells.census import census
 from wangfoam.cells.tessellation import tessellate
 from wangfoam.cli import main
 from wangfoam.recipe import from_toml
@@ -66,7 +67,7 @@ def test_cells_are_like_those_of_real_foam_by_scipys_voronoi(tmp_path):
     assert len(sides) / inner.sum() <= 14.2 and np.mean(sides == 5) >= 0.42
     assert (6 / np.pi * volumes.mean()) ** (1 / 3) == pytest.approx(4, rel=0.02)
     assert volumes.std() / volumes.mean() < 0.05
-    ours = cell_statistics(design.record.packed)
+    ours = cell_statistics(*census(design.record.packed))
     assert np.mean(ours.sides == 5) == pytest.approx(np.mean(sides == 5), abs=0.02)
 
 

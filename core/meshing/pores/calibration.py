@@ -53,7 +53,9 @@ def calibrated(field: NetworkField, cells: np.ndarray, error: float) -> Calibrat
     coarse = detail_for(field.form, error, thinnest / 100, 1e-5 * thinnest)
     fine = coarse._replace(error=coarse.error / _FINER, rings=round((coarse.rings + 1) * np.sqrt(_FINER)) - 1)
     try:
-        (plain, triangles), (moved, _), (closer, _) = (_meshed(field, cells, one) for one in (coarse, coarse._replace(bias=-0.3), fine))
+        (plain, triangles), (moved, _), (closer, _) = (
+            _meshed(field, cells, one) for one in (coarse, coarse._replace(bias=-0.3), fine)
+        )
     except UnsoundError:
         return Calibration(0.0, 600.0, 0.5)
     true = closer + (closer - plain) / (_FINER - 1)
