@@ -21,6 +21,7 @@ from ..meshing.pores.calibration import Calibration, calibrated, detail_for
 from ..meshing.pores.detail import Detail
 from ..meshing.pores.mesher import PoreMesher
 from ..model import DesignRecord, SampleRecord
+from ..model.cells import SampleCells
 from ..runtime.work import Progress, streamed
 from ..structures.advice import fallback_note
 from .cutters import cutter_of
@@ -30,6 +31,7 @@ from .own_cells import own_field
 _PATCH = 200  # cells
 _CALIBRATED = 16  # cells
 _MEASURED = 40  # cells
+_FARTHEST_SEED = 1.8  # from any point of its cell, in spacings
 _THINNEST_IN_GAPS = 12
 
 
@@ -77,11 +79,13 @@ def _in_patches(network: Network, cells: np.ndarray) -> Iterator[np.ndarray]:
     yield from _in_patches(network, cells[order[middle:]])
 
 
-def _sorted_cells(mesher: PoreMesher, cutter: BoxCut | PartCut, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _sorted_cells(mesher: PoreMesher, cutter: BoxCut | PartCut, cells: SampleCells) -> tuple[np.ndarray, np.ndarray]:
     """Whether each cell is to be meshed, and whether it is one of those that a part's boolean gets."""
     network, corners = mesher.field.network, mesher.field.network.cell_bounds
-    box = cutter.inner if isinstance(cutter, BoxCut) else bounds
+    box = cutter.inner if isinstance(cutter, BoxCut) else cells.bounds
     is_near = ((corners[:, 1] > box[0]) & (corners[:, 0] < box[1])).all(axis=1)
+    reach = _FARTHEST_SEED * cells.source.spacing * cells.edges  # the outermost cells have vast bounds
+    is_near &= ((network.seeds > box[0] - reach) & (network.seeds < box[1] + reach)).all(axis=1)
     is_cut = np.zeros(len(is_near), bool)
     if isinstance(cutter, PartCut) and mesher.field.kept is not None:  # a trimmed foam is closed, and is cut whole
         is_cut[network.walls[network.ring_walls[mesher.stumps.any(axis=1)[network.ring_struts]]]] = True
@@ -110,7 +114,7 @@ def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterat
         progress("Meshing", done / len(positions))
         mesher, box = PoreMesher(own.block(position), detail), own.cells.box(position)
         network = mesher.prepared().field.network
-        is_meshed, is_cut = _sorted_cells(mesher, cutter, sample.bounds)
+        is_meshed, is_cut = _sorted_cells(mesher, cutter, own.cells)
         is_meshed = is_meshed & ((network.seeds >= box[0]) & (network.seeds < box[1])).all(axis=1)
         if not network.is_closed[is_meshed].all():
             raise UnsoundError("its packing has too few particles around the sample to close the outer cells")

@@ -36,7 +36,7 @@ def detail_for(form: Form, error: float, gap: float, rounding: float, bias: floa
 
 def _rings(error: float, sharpness: float) -> int:
     """From a rim to a ridge the surface turns by a sixth of a circle, or by more around a sharp corner."""
-    return max(round(sharpness**1.5 * np.pi / 3 / np.sqrt(8 * error) + 0.25) - 1, 0)
+    return max(round(sharpness**1.5 * np.pi / 3 / np.sqrt(8 * error) + 0.45) - 1, 0)
 
 
 def _meshed(field: NetworkField, cells: np.ndarray, detail: Detail) -> tuple[float, float]:
@@ -60,4 +60,4 @@ def calibrated(field: NetworkField, cells: np.ndarray, error: float) -> Calibrat
         return Calibration(0.0, 600.0, 0.5)
     true = closer + (closer - plain) / (_FINER - 1)
     bias = 0.3 * (true - plain) / max(plain - moved, 1e-12)
-    return Calibration(float(np.clip(bias, -_MOST_BIAS, _MOST_BIAS)), triangles / len(cells), true)
+    return Calibration(float(np.clip(bias, -_MOST_BIAS, _MOST_BIAS)), float(triangles / len(cells)), float(true))
