@@ -8,13 +8,17 @@ from scipy import ndimage
 import checks
 
 
-def layers_of(triangles, layer):
-    """The solid of each layer, cut through its middle."""
+def as_manifold(triangles):
     faces = checks.welded(triangles)
     points = np.empty((faces.max() + 1, 3))
     points[faces] = triangles
-    solid = manifold3d.Manifold(manifold3d.Mesh64(points, faces.astype(np.uint64)))
-    for z in np.arange(points[:, 2].min() + layer / 2, points[:, 2].max(), layer):
+    return manifold3d.Manifold(manifold3d.Mesh64(points, faces.astype(np.uint64)))
+
+
+def layers_of(triangles, layer):
+    """The solid of each layer, cut through its middle."""
+    solid, heights = as_manifold(triangles), triangles[..., 2].astype(float)
+    for z in np.arange(heights.min() + layer / 2, heights.max(), layer):
         patches = [
             sorted(map(shapely.Polygon, patch.to_polygons()), key=lambda ring: -ring.area)
             for patch in solid.slice(z).decompose()

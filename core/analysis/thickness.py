@@ -17,7 +17,7 @@ from ..structures.morphology import Morphology
 from .nearest_points import nearest_points
 
 _WINDOW = {2: 600, 3: 72}
-_LEAST_VOXELS = 1.25, 2.5
+_LEAST_VOXELS = 1.25, 4.5
 """A member that is thinner than the first has no surface to measure. It is measured at the second, and scaled."""
 
 
@@ -101,7 +101,8 @@ def thicknesses(
             found[name] = ((2 * radii + shortfall[within] * edge - grown) / raised + grown).clip(0)
             if inner and len(inner.middles):
                 under = inner.middles[nearest_points(inner.middles, points)]
-                shells.append(outer.distances(under)[np.linalg.norm(under - points, axis=1) < radii])
+                is_clear = radii <= np.quantile(radii, 1 / 3)  # of the nodes, where a shell is thicker
+                shells.append(outer.distances(under)[is_clear & (np.linalg.norm(under - points, axis=1) < radii)])
     if inner and len(inner.middles) and raised == 1:
         shell = np.concatenate([np.empty(0), *shells])
         return {"wall": shell if len(shell) else outer.distances(inner.middles[:: len(inner.middles) // 1500 + 1])}

@@ -45,14 +45,14 @@ def _shake(
 
 
 def rounded(
-    vertices: np.ndarray, faces: np.ndarray, suspects: np.ndarray, is_free: np.ndarray | None = None
+    vertices: np.ndarray, faces: np.ndarray, suspects: np.ndarray, is_free: np.ndarray | None = None, most: float = 0
 ) -> np.ndarray | None:
     """The vertices in float32, or None if shaking cannot part all faces. Faces that are no `suspects` are sound.
 
-    With `is_free`, only those vertices move.
+    With `is_free`, only those vertices move. They move by `most` mm at most, or else by a tiny share of the whole.
     """
     points, step = vertices.astype(np.float32), finest_step(vertices)
-    most = max(min(MOST_SHIFT, 2e-5 * float(np.ptp(vertices, axis=0).max())), 4 * step)
+    most = max(most or min(MOST_SHIFT, 2e-5 * float(np.ptp(vertices, axis=0).max())), 4 * step)
     faulty, low, high = _faulty(points, faces, suspects), points.min(axis=0), points.max(axis=0)
     for attempt in range(4):
         if not faulty.any():

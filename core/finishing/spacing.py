@@ -95,7 +95,7 @@ def spaced(mesh: Mesh, gap: float = GAP) -> Mesh | None:
         moved = _pushed_apart(points, pairs, 1.25 * gap + 2 * finest_step(points))
         is_changed |= around(len(points), faces, pairs)
         faces = (np.cumsum(is_used, dtype=np.int32) - 1)[faces]
-        if (found := rounded(moved[is_used], faces, is_changed)) is None:
+        if (found := rounded(moved[is_used], faces, is_changed, most=gap)) is None:
             return None
         points = found
     return None

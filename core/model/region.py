@@ -17,7 +17,7 @@ from ..tiles import Placement
 
 spatial = library("scipy.spatial")
 
-_PROBES = 60_000
+_PROBES = 150_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +94,7 @@ class Region:
         away = spatial.cKDTree(surface, balanced_tree=False, compact_nodes=False).query(
             points, distance_upper_bound=depth
         )[0]
-        return self.volume * float(np.isinf(away).mean())
+        return float(self.size.prod() * np.isinf(away).sum() / _PROBES)
 
     def contains(self, points: np.ndarray) -> np.ndarray:
         """Whether each point, in mm, is in it. For a part that is right to half a voxel."""

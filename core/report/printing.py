@@ -33,7 +33,7 @@ def _layer_report(solid: ClosedSolid, printer: Printer, progress: Progress) -> L
         layer_mm=printer.layer,
         islands=len(found.islands) if found else None,
         islands_at_mm=_places(found.islands) if found else [],
-        islands_mended=solid.mended if isinstance(solid, ExactSolid) else 0,
+        islands_mended=solid.mended if isinstance(solid, ExactSolid) and printer.islands != "keep" else None,
         over_air_share=float(found.over_air @ found.areas / area) if found else None,
         over_air_by_layer=found.over_air.round(4).tolist() if found else [],
         longest_bridge_mm=found.bridge if found else None,

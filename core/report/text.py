@@ -41,7 +41,7 @@ def _layer_rows(report: Mapping[str, Any]) -> list[tuple[str, str]]:
     shares, bridge, trapped = report["over_air_by_layer"], report["bridge_ends_mm"], report["trapped_resin_mm3"]
     islands = f"{report['islands']:,} in layers of {report['layer_mm']:g} mm"
     islands += f", at {places_text(report['islands_at_mm'])}" if report["islands"] else ""
-    islands += f"; {report['islands_mended']:,} mended" if report["islands_mended"] else ""
+    islands += f"; {report['islands_mended']:,} mended" if report["islands_mended"] is not None else ""
     worst = f"; {max(shares):.1%} of layer {shares.index(max(shares)) + 1}" if max(shares) else ""
     return [
         ("Islands", islands),

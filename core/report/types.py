@@ -38,8 +38,8 @@ class LayerReport(TypedDict):
     islands: int | None
     """Patches of a layer with nothing under them. None with no `layer`, or too many layers or triangles."""
     islands_at_mm: list[list[float]]
-    islands_mended: int
-    """How many were propped or removed."""
+    islands_mended: int | None
+    """How many were propped or removed. None if they are kept."""
     over_air_share: float | None
     """Of the area of all layers, what lies farther than half the nozzle from the layer below."""
     over_air_by_layer: list[float]

@@ -11,7 +11,7 @@ def test_islands_are_marked_where_the_report_has_them_and_can_be_propped(bpy, tm
     settings.structure.kind, settings.layer = "open", 0.1
     root.scale, root.location = (2, 2, 2), (0.1, 0, 0)
     bpy.ops.wangfoam.show_places()
-    report, marks = facts(bpy)["report"], bpy.data.objects["Foam Print Places"]
+    report, marks = facts(root)["report"], bpy.data.objects["Foam Print Places"]
     bpy.context.view_layer.update()
     corners = np.array([marks.matrix_world @ vertex.co for vertex in marks.data.vertices]).reshape(-1, 6, 3)
     is_island = np.array([face.material_index == 0 for face in marks.data.polygons])[::8]
@@ -22,7 +22,7 @@ def test_islands_are_marked_where_the_report_has_them_and_can_be_propped(bpy, tm
     settings.islands = "prop"
     triangles = exported(bpy, tmp_path)
     checks.assert_watertight(triangles)
-    assert checks.volume(triangles) > before and facts(bpy)["report"]["islands"] == 0
+    assert checks.volume(triangles) > before and facts(root)["report"]["islands"] == 0
 
     bpy.ops.wangfoam.reshuffle()
     settings.structure.strut *= 1.1
