@@ -388,13 +388,45 @@ def _other_panels(user: User) -> Steps:
     yield "file-browser"
 
 
+def _assert_in_full_view(user: User) -> None:
+    """The foam lies clear of the sidebar and the toolbar, and takes most of the room between them."""
+    project = importlib.import_module("bpy_extras.view3d_utils").location_3d_to_region_2d
+    area, window = user.view["area"], user.view["region"]
+    corners = addon("scene.transforms").corners(bpy.context.scene.wangfoam.foam)
+    spots = np.array([project(window, area.spaces.active.region_3d, corner) for corner in corners.tolist()])
+    left, right = (next(region.width for region in area.regions if region.type == kind) for kind in ("TOOLS", "UI"))
+    shares = (spots - [left, 0]) / [window.width - left - right, window.height]
+    assert shares.min() > 0 and shares.max() < 1 and np.ptp(shares, axis=0).max() > 0.7, shares
+
+
+def _framing(user: User) -> Steps:
+    for name in ("open-cell", "aluminium", "reticulated"):
+        yield from user.press("add", preset=name)
+        _assert_in_full_view(user)
+        yield f"added-{name}"
+        yield from user.press("remove")
+    with bpy.context.temp_override(**user.view):
+        bpy.ops.mesh.primitive_monkey_add()
+    yield from user.press("add_fill", preset="open-cell", longest=60)
+    _assert_in_full_view(user)
+    yield "filled"
+    yield from user.press("remove")
+
+
+def framing() -> Steps:
+    """In place of `steps`: only the screenshots after Add and after a fill."""
+    user = User()
+    yield from user.open_sidebar()
+    yield from _framing(user)
+    assert not user.errors, user.errors
+
+
 def picture() -> Steps:
     """In place of `steps`: only the screenshot for the docs."""
     user = User()
     yield from user.open_sidebar()
     bpy.data.batch_remove([*bpy.data.objects])
     yield from user.press("add", preset="open-cell")
-    user.view["area"].spaces.active.region_3d.view_distance *= 0.6
     bpy.context.scene.wangfoam.foam.select_set(False)
     yield 2
     yield "panel"

@@ -1,16 +1,18 @@
 """The live update: in a window, the foam follows its settings.
 
-A changed setting only starts a timer. Once the settings have rested for a moment, that timer steps the work, and
-a newer change cancels it.
+A changed setting only starts a timer, which steps the work. While the settings keep changing, as when one is dragged,
+it shows one quick glimpse after another, and lets each finish. Once they have rested it builds the foam in full, and a
+newer change cancels that.
 """
 
+import dataclasses
 import time
 
 import bpy
 
 from wangfoam import WangFoamError, host
 
-from ..scene import foam, viewport
+from ..scene import cutter, foam, keys, viewport
 from ..settings import changes, groups, recipes
 from ..worker import jobs
 from . import building, output, staleness
@@ -19,15 +21,20 @@ from .work import Steps, Work, redraw
 
 LONGEST = 10.0
 """An update that is likely to take more seconds waits for the user to ask for it."""
-SOON = 0.5
-"""One that is likely to take more first shows a rough foam."""
+SOON = 0.25
+"""For one that is likely to take more, the glimpse is a rough foam."""
 
-_REST = 0.08
-_TURN = 0.02
+_REST = 0.15
+_TURN = 0.01
 
 
 class _State:
     work: Work | None = None
+    is_glimpse = False
+    """Whether that work is one."""
+    wants_glimpse = False
+    has_changed_scene = False
+    """Whether something was built that undo does not know of yet."""
     changed_at = 0.0
     failure: host.Note | None = None
 
@@ -49,11 +56,21 @@ def _stop() -> None:
         redraw()
 
 
-def _follow(work: Work) -> Steps:
-    if stale := staleness.check(bpy.context, foam.required(bpy.context)):
+def _glimpse(work: Work) -> Steps:
+    if stale := staleness.check(bpy.context, root := foam.required(bpy.context)):
+        _State.has_changed_scene = True
         if staleness.seconds(bpy.context, stale) > SOON:
             yield from building.preview(work, stale)
+        else:
+            look = recipes.look_of(groups.of(bpy.context.scene), cutter.cut_of(root))
+            yield from building.build(work, stale, look=dataclasses.replace(look, is_bare=not look.quantity))
+
+
+def _settle(work: Work) -> Steps:
+    if stale := staleness.check(bpy.context, foam.required(bpy.context)):
         yield from building.build(work, stale)
+    if stale or _State.has_changed_scene:
+        _State.has_changed_scene = False
         bpy.ops.ed.undo_push(message="Update Foam")
     if _has_old_warnings():
         yield from output.measure(work, statistics=False)
@@ -85,18 +102,25 @@ def tick() -> float | None:
         _stop()
     try:
         if _State.work is None:
-            if time.monotonic() < _State.changed_at + _REST or jobs.is_busy():
+            is_resting = not _State.wants_glimpse and time.monotonic() < _State.changed_at + _REST
+            if is_resting or jobs.is_busy() or keys.is_rendering():
                 return _TURN
-            if not is_due():
+            if not (is_due() or (_State.has_changed_scene and _is_up_to_date())):
+                _State.wants_glimpse = False
                 return None
-            _State.work = Work(_follow, live=True)
+            _State.is_glimpse, _State.wants_glimpse = _State.wants_glimpse, False
+            _State.work = Work(_glimpse if _State.is_glimpse else _settle, live=True)
         if not _State.work.take_turn():
             _State.work.show_progress()
             return _TURN
     except WangFoamError as error:
-        _State.failure = error.note
+        _State.failure, _State.is_glimpse = error.note, False
     _stop()
-    return None
+    return 0.0 if _State.is_glimpse or _State.wants_glimpse else None
+
+
+def _is_up_to_date() -> bool:
+    return (root := foam.current(bpy.context)) is not None and not staleness.check(bpy.context, root)
 
 
 def _on_change() -> None:
@@ -107,11 +131,11 @@ def _on_change() -> None:
             viewport.limit(root, limit)
             with changes.quietly():
                 groups.of(root).figure.viewport_limit = limit
-    if _State.work:
+    if _State.work and not _State.is_glimpse:
         _State.work.job.close()
-    _State.changed_at, _State.failure = time.monotonic(), None
+    _State.changed_at, _State.failure, _State.wants_glimpse = time.monotonic(), None, True
     if not bpy.app.background and not bpy.app.timers.is_registered(tick):
-        bpy.app.timers.register(tick, first_interval=_REST)
+        bpy.app.timers.register(tick, first_interval=0)
 
 
 def register() -> None:

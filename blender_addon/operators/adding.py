@@ -1,5 +1,7 @@
 """The operators of Blender's own menus. Each gives a new, finished foam."""
 
+import textwrap
+
 from bpy import props
 from bpy.types import Context, Event, UILayout
 
@@ -77,6 +79,10 @@ class _Wishing(Stepped):
 
     def draw(self, context: Context) -> None:
         self.layout.template_icon_view(self, "preset", show_labels=True, scale=5, scale_popup=5)
+        about = self.layout.column(align=True)
+        about.scale_y, about.active = 0.8, False
+        for line in (*textwrap.wrap(presets.description(self.preset), 56), "", "")[:2]:
+            about.label(text=line)
         layout = self.layout.column()
         layout.use_property_split, layout.use_property_decorate = True, False
         layout.prop(self, "preset")

@@ -39,6 +39,7 @@ def _set_up_render(scene: Scene, shot: host.Shot, has_legend: bool) -> None:
     assign(scene.render.image_settings, file_format="PNG", color_mode="RGBA")
     scene.cycles.use_denoising = "OPENIMAGEDENOISE" in scene.cycles.denoiser
     assign(scene.cycles, denoising_prefilter="FAST", denoising_quality="BALANCED")
+    scene.view_settings.exposure = 0.2 * (shot.style == "macro" and not has_legend)  # it looks into the shade
     if shot.style == "micrograph":
         scene.view_layers[0].material_override = materials.named("micrograph")
 

@@ -14,12 +14,12 @@ def _cast_metal(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSoc
     """Walls froze under a wrinkled skin of oxide, with pits of gas. The saw left bare metal, with its marks."""
     cut, pits, stains = s.attribute("cut_face"), s.pits(0.55, 0.3), s.noise(2.2, 2.0)
     folds = s.math("ABSOLUTE", s.times(s.noise(0.9, 2.0, Distortion=0.9, Roughness=0.55), 2.0, -1.0))
-    marks = s.saw_marks(0.07)
-    height = s.times(pits, -0.035, s.either(cut, s.times(folds, 0.075), s.times(marks, 0.02)))
-    oxide = s.tint(s.step(stains, 0.3, 0.75, 0.45, 1.0), colour, "C9C6C0")
+    marks = s.saw_marks(0.08)
+    height = s.times(pits, -0.035, s.either(cut, s.times(folds, 0.075), s.times(marks, 0.03)))
+    oxide = s.tint(s.step(stains, 0.3, 0.75, 0.45, 1.0), colour, "C8C8C8")
     return s.surface(
         Base_Color=s.tint(pits, s.mix(cut, oxide, colour), "77746F"),
-        Metallic=s.either(cut, 1.0, 0.8),
+        Metallic=s.either(cut, 1.0, 0.7),
         Roughness=s.times(roughness, s.either(cut, s.step(stains, 0.3, 0.7, 0.85, 1.25), s.times(marks, 0.5, 1.0))),
         Normal=s.bump(height, s.setting("Relief", 1.0)),
     )
@@ -41,7 +41,7 @@ def _scattering(s: Shader, colour: Colour, share: float, depth: float) -> dict[s
     return {
         "Base_Color": colour,
         "Subsurface_Weight": share,
-        "Subsurface_Radius": (1.0, 0.8, 0.55),
+        "Subsurface_Radius": (1.0, 0.65, 0.4),
         "Subsurface_Scale": scale,
     }
 
@@ -49,10 +49,10 @@ def _scattering(s: Shader, colour: Colour, share: float, depth: float) -> dict[s
 def _polyurethane(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
     """Glossy where it set against gas, and dull where a blade has cut it."""
     cut = s.attribute("cut_face")
-    normal = s.bump(s.times(s.noise(0.5, 1.5), 0.02))
+    normal = s.bump(s.times(s.noise(0.4, 1.5), 0.03))
     colour = s.tint(s.step(s.noise(7.0, 1.0), 0.35, 0.75), colour, "FAF0DC")
     shiny = s.surface(
-        **_scattering(s, s.mix(s.times(cut, 0.3), colour, linear("FFF8E0")), 1.0, 1.2),
+        **_scattering(s, s.mix(s.times(cut, 0.3), colour, linear("FFF8E0")), 1.0, 2.0),
         Roughness=s.either(cut, roughness, 0.6),
         IOR=1.55,
         Normal=normal,
@@ -62,9 +62,9 @@ def _polyurethane(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeS
 
 def _ceramic(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
     """Sintered grains on lumps of slurry, with pinholes. Grinding leaves a whiter, flatter face."""
-    cut, holes, lumps, (grains, random) = s.attribute("cut_face"), s.pits(0.45, 0.26), s.noise(0.8, 2.0), s.spots(0.06)
-    height = s.times(holes, -0.04, s.times(grains, -0.012, s.times(lumps, s.either(cut, 0.13, 0.01))))
-    fired = s.tint(s.either(cut, s.step(lumps, 0.3, 0.7, 1.0, 0.4), 0.0), colour, "F1E9DC")
+    cut, holes, lumps, (grains, random) = s.attribute("cut_face"), s.pits(0.45, 0.26), s.noise(0.8, 2.0), s.spots(0.09)
+    height = s.times(holes, -0.04, s.times(grains, -0.03, s.times(lumps, s.either(cut, 0.18, 0.02))))
+    fired = s.tint(s.either(cut, s.step(lumps, 0.3, 0.7, 1.0, 0.4), 0.0), colour, "F8F5EF")
     return s.surface(
         Base_Color=s.tint(holes, s.tint(s.times(random, 0.5), fired, "E6E3DE"), "9A9184"),
         Roughness=s.times(random, -0.25, roughness),
@@ -93,7 +93,7 @@ def _printed(s: Shader, colour: NodeSocket, roughness: NodeSocket, layer: float,
     )
     shade = s.tint(s.times(own, 0.3, s.step(bead, 0.0, 0.6, 0.7, 0.0)), colour, "DADADA")
     return s.surface(
-        **_scattering(s, s.mix(s.times(s.attribute("cut_face"), 0.12), shade, linear("FFFFFF")), 0.35, 0.25),
+        **_scattering(s, s.mix(s.times(s.attribute("cut_face"), 0.04), shade, linear("FFFFFF")), 0.35, 0.25),
         Roughness=roughness,
         Normal=s.bump(height, s.setting("Relief", 1.0)),
     )
@@ -104,7 +104,7 @@ def _bone(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
     cut, canals, stains = s.attribute("cut_face"), s.pits(0.6, 0.22), s.noise(5.0, 3.0, Roughness=0.65)
     fibres = s.noise(0.22, 2.0, s.vector("MULTIPLY", s.coordinates(), (1.0, 1.0, 0.25)), Distortion=1.2)
     height = s.times(canals, -0.05, s.either(cut, s.times(fibres, 0.035), s.times(s.saw_marks(0.12), 0.02)))
-    aged = s.tint(s.times(s.step(stains, 0.35, 0.7, 0.2, 0.9), s.either(cut, 1.0, 0.25)), colour, "E9CFA4")
+    aged = s.tint(s.times(s.step(stains, 0.35, 0.7, 0.2, 0.9), s.either(cut, 1.0, 0.25)), colour, "DCC8AC")
     return s.surface(
         **_scattering(s, s.tint(canals, aged, "8F6F4A"), 0.6, 0.5),
         Roughness=s.either(cut, roughness, 0.8),
@@ -116,7 +116,7 @@ def _clay(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
     """Matt, with a fine grog, and paler where it is cut."""
     cut, grog = s.attribute("cut_face"), s.noise(0.14, 2.0)
     return s.surface(
-        Base_Color=s.mix(s.times(cut, 0.4), s.tint(s.step(grog, 0.55, 0.75), colour, "D8D0C8"), linear("F2E8DC")),
+        Base_Color=s.mix(s.times(cut, 0.3), s.tint(s.step(grog, 0.55, 0.75), colour, "D8D0C8"), linear("F2E8DC")),
         Roughness=roughness,
         Normal=s.bump(s.times(grog, 0.02), s.setting("Relief", 1.0)),
     )
@@ -161,7 +161,7 @@ SHADERS: dict[str, Callable[[Shader, NodeSocket, NodeSocket], NodeSocket]] = {
     "polyurethane": _polyurethane,
     "ceramic": _ceramic,
     "carbon": _carbon,
-    "resin": functools.partial(_printed, layer=0.1, bulge=0.1),
+    "resin": functools.partial(_printed, layer=0.1, bulge=0.18),
     "filament": functools.partial(_printed, layer=0.2, bulge=0.28),
     "bone": _bone,
     "clay": _clay,

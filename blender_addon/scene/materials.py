@@ -39,7 +39,10 @@ def _group(look: str, surface: host.Surface) -> NodeTree:
 def _make(key: str, surface: host.Surface, alpha: float = 1.0) -> Material:
     material, look = bpy.data.materials.new(f"Foam {key.title()}"), FORMER_LOOKS.get(key, key)
     material[TAG] = key
-    material.diffuse_color, material.metallic, material.roughness = (*surface.colour, alpha), *surface[1:]
+    # Solid shading has dim lamps, and next to nothing for a metal to mirror.
+    lift = min(1.6, 0.85 / max(surface.colour)) if look in host.SURFACES else 1.0
+    material.diffuse_color = (*(lift * share for share in surface.colour), alpha)
+    material.metallic, material.roughness = 0.45 * surface.metallic, surface.roughness
     if material.node_tree is None:
         material.use_nodes = True
     tree = material.node_tree
@@ -98,9 +101,9 @@ def surface_of(material: Material | None) -> host.Surface:
     sockets = (socket for node in nodes if node.type in ("BSDF_PRINCIPLED", "GROUP") for socket in node.inputs)
     given = {socket.name: getattr(socket, "default_value", None) for socket in sockets if not socket.is_linked}
     colour = given.get("Base Color") or given.get("Colour") or material.diffuse_color
-    return host.Surface(
-        colour[:3], given.get("Metallic", material.metallic), given.get("Roughness", material.roughness)
-    )
+    own = host.SURFACES.get(FORMER_LOOKS.get(key := material.get(TAG, ""), key))
+    metallic = given.get("Metallic", own.metallic if own else material.metallic)
+    return host.Surface(colour[:3], metallic, given.get("Roughness", material.roughness))
 
 
 def remove_unused() -> None:

@@ -19,12 +19,12 @@ from .shading import linear
 from .trees import add_node
 
 _SENSOR = 36.0
-_APERTURE = 0.03  # a macro lens's radius, over the distance that it is focused at
+_APERTURE = 0.02  # a macro lens's radius, over the distance that it is focused at
 _ROLE, _STYLE = f"{TAG}_studio", f"{TAG}_style"
 SUNS = {  # the way to it, strength, angular size in degrees, colour
-    "Key": ((-0.45, -0.65, 1.0), 3.0, 32, "FFF9F0"),
-    "Fill": ((1.0, -0.55, 0.25), 0.75, 45, "F4F8FF"),
-    "Rim": ((-0.15, 1.0, 0.75), 1.7, 24, "FFFFFF"),
+    "Key": ((-0.4, -0.7, 1.0), 3.2, 36, "FFFCF7"),
+    "Fill": ((1.0, -0.6, 0.3), 1.1, 50, "F6F9FF"),
+    "Rim": ((-0.2, 0.9, 1.0), 1.6, 30, "FFFFFF"),
 }
 """A soft key from above, a fill that reaches into the cells from beside the camera, and a light from behind."""
 
@@ -126,7 +126,7 @@ def fit(context: Context, root: Object) -> None:
     if camera:
         style, is_parallel = camera.get(_STYLE, "studio"), cast(Camera, camera.data).type == "ORTHO"
         view = "z" if foam.facts(root)["view"] == "sheet" else "isometric" if is_parallel else "auto"
-        shot = host.Shot(scene.render.resolution_x, scene.render.resolution_y, view, style, margin=0.04)
+        shot = host.Shot(scene.render.resolution_x, scene.render.resolution_y, view, style, margin=0.0)
         place_camera(camera, host.aim(points, shot), frame, style)
     if floor:
         place_ground(floor, points, frame)
@@ -165,6 +165,6 @@ def turntable(context: Context, root: Object, first: int, last: int) -> None:
     for member in filter(None, (find(scene, name) for name in ("Camera", *SUNS))):
         member.parent, member.matrix_parent_inverse = pivot, Matrix.Translation(-middle)
     context.view_layer.update()
-    shot = host.Shot(scene.render.resolution_x, scene.render.resolution_y, style="studio", margin=0.04)
+    shot = host.Shot(scene.render.resolution_x, scene.render.resolution_y, style="studio", margin=0.0)
     place_camera(scene.camera, host.aim(host.swept(corners - middle), shot), Matrix.Translation(middle), "studio")
     keys.set_linear(pivot, "rotation_euler", {first: (0, 0, 0), last + 1: (0, 0, 2 * math.pi)})

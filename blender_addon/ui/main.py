@@ -183,7 +183,7 @@ class WANGFOAM_PT_main(Panel):
             _progress(self.layout, context, job)
         else:
             _start(self.layout, context, settings, root)
-        if root and not whole.mesh(root) and recipes.look_of(groups.of(root), None).may_be_whole:
+        if root and not (whole.mesh(root) or job) and recipes.look_of(groups.of(root), None).may_be_whole:
             paragraph(self.layout, context, "It instances its tiles, which modifiers and Blender's exporters pass over")
         if foam.facts(root).get("boxed"):
             paragraph(

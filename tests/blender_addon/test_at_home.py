@@ -191,11 +191,13 @@ def test_convert_to_mesh_gives_the_exports_welded_solid(bpy, tmp_path):
 
 
 def test_the_foam_follows_its_settings_and_a_newer_change_cancels_an_older(bpy, tmp_path):
-    root, settings, jobs = instanced(bpy), bpy.context.scene.wangfoam, addon("worker.jobs")
+    quick_foam(bpy, (2, 1, 1)).sample.one_object = True
+    follow()
+    root, settings, jobs = bpy.context.scene.wangfoam.foam, bpy.context.scene.wangfoam, addon("worker.jobs")
     before = census(bpy)
     settings.structure.wall = 0.15
     assert census(bpy) == before and not jobs.current(), "nothing is rebuilt inside the callback"
-    follow(until=jobs.current)
+    follow(until=lambda: jobs.current() and not addon("actions.live")._State.is_glimpse)
     older = jobs.current()
     assert older.live and bpy.ops.wangfoam.export.poll()
     settings.structure.wall, settings.sample.tiles = 0.12, (3, 1, 1)
@@ -212,6 +214,18 @@ def test_the_foam_follows_its_settings_and_a_newer_change_cancels_an_older(bpy, 
         with watching_steps(bpy) as steps:
             follow()
         assert not steps and is_outdated(bpy)
+
+
+def test_the_foam_shows_its_changes_while_a_setting_is_still_dragged(bpy, tmp_path):
+    root, live, seen = quick_block(bpy), addon("actions.live"), set()
+    for step in range(20_000):
+        bpy.context.scene.wangfoam.sample.size[0] = 31 + step / 1000  # it never rests
+        time.sleep(live.tick())
+        seen.add(facts(root)["bounds"][1][0])
+        if len(seen) == 4:
+            break
+    follow()
+    assert len(seen) == 4 and not is_outdated(bpy) and "local_thickness" in root.data.attributes and not orphans(bpy)
 
 
 def test_following_the_advice_on_the_resolution_once_is_enough(bpy, tmp_path):

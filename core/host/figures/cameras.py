@@ -20,6 +20,7 @@ TOWARD = {
 """The way from the foam to the camera, in each view."""
 
 _SLOPE = 18 / 70  # of half the view's width, with a lens of 70 mm
+_FOR_SHADOW = 0.04  # of the width, on each side
 _MOST_PIXELS = 16_000
 _CLOSE = {"macro": 0.6, "micrograph": 0.62}  # the share of the foam's breadth that a close-up spans
 
@@ -73,10 +74,11 @@ def _close_up(points: np.ndarray, rotation: np.ndarray, shot: Shot, height: int)
 
 def aim(points: np.ndarray, shot: Shot, is_flat: bool = False) -> Aim:
     """The camera for a foam that has these points, in the foam's own axes."""
-    view, share = shot.way(is_flat), 1 - 2 * shot.margin
+    view, margin = shot.way(is_flat), min(shot.margin + _FOR_SHADOW * (shot.style == "studio"), 0.4)
+    share = 1 - 2 * margin
     rotation = camera_axes(toward := np.array(TOWARD[view], float))
     position, (across, up) = frame_parallel(points, rotation)
-    own = 0.7 if shot.style in _CLOSE else min(share * up / across + 2 * shot.margin, 1.5)
+    own = 0.7 if shot.style in _CLOSE else min(share * up / across + 2 * margin, 1.5)
     height = shot.height or round(shot.width * own)
     if not 16 <= min(shot.width, height) <= max(shot.width, height) <= _MOST_PIXELS:
         raise WangFoamError(
@@ -85,7 +87,7 @@ def aim(points: np.ndarray, shot: Shot, is_flat: bool = False) -> Aim:
         )
     if shot.style in _CLOSE:
         return _close_up(points, rotation, shot, height)
-    tall = max(height - 2 * shot.margin * shot.width, height / 2) / shot.width
+    tall = max(height - 2 * margin * shot.width, height / 2) / shot.width
     if view != "perspective":
         return Aim(position, rotation, height, float(max(across / share, up / tall) / shot.zoom), None)
     position = frame_points(points, toward, (_SLOPE * share, _SLOPE * tall))[0]

@@ -26,7 +26,7 @@ INSTRUMENTS = {"micrograph": "Simulated SEM", "ct": "Simulated CT"}
 # Heights, in units of the text's size.
 _HEADER, _LEGEND, _BAR, _DATA_BAR, _GAP = 1.5, 3.7, 1.7, 2.9, 0.6
 _GROUNDS = {"white": WHITE, "black": BLACK, "transparent": None}
-_FADE = 0.12  # the share of a picture in which a shadow fades out toward its border
+_FADE = 0.3  # the share of the way from the middle to the border in which a shadow fades out
 
 
 class Panel(NamedTuple):
@@ -96,16 +96,12 @@ class Layout:
 
 
 def _faded_shadow(render: Any) -> Any:
-    """A ground's shadow is black and partly clear. It ends softly before the border, which stays pure."""
+    """A ground's shadow is black and partly clear. It is kept where it is deep, and ends before the border."""
     pixels = np.array(render)
-    rows, columns = (
-        np.minimum(np.arange(n), np.arange(n)[::-1]) / (_FADE * min(render.size)) for n in pixels.shape[:2]
-    )
-    fade = np.prod(
-        [np.sin(np.pi / 2 * share.clip(0, 1)) ** 2 for share in np.broadcast_arrays(rows[:, None], columns)], 0
-    )
+    rows, columns = (abs(np.linspace(-1, 1, count)) ** 4 for count in pixels.shape[:2])
+    fade = np.sin(np.pi / 2 * ((1 - (rows[:, None] + columns) ** 0.25) / _FADE).clip(0, 1)) ** 2
     is_shadow = (pixels[..., :3].max(axis=2) < 8) & (pixels[..., 3] < 255)
-    pixels[..., 3] = np.where(is_shadow, np.rint(pixels[..., 3] * fade), pixels[..., 3])
+    pixels[..., 3] = np.where(is_shadow, np.rint(255 * (pixels[..., 3] / 255) ** 1.5 * fade), pixels[..., 3])
     return Image.fromarray(pixels)
 
 
