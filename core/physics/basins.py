@@ -19,6 +19,8 @@ class Basins(NamedTuple):
     """The highest pass between each two basins that touch."""
     passes: np.ndarray
     """The flat index of a voxel at each of those."""
+    faces: np.ndarray
+    """For each link and axis, how many faces of voxels lead from its first basin to its second."""
 
 
 @loop
@@ -53,14 +55,14 @@ def _follow(uphill: np.ndarray) -> None:
             at = after
 
 
-def highest_of_each(keys: np.ndarray, heights: np.ndarray) -> np.ndarray:
-    """For each distinct key, the index of its greatest height."""
+def highest_of_each(keys: np.ndarray, heights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each distinct key, the index of its greatest height; and for each key, its place among the distinct."""
     distinct, which = np.unique(keys, return_inverse=True)
     tops, chosen = np.zeros(len(distinct), heights.dtype), np.zeros(len(distinct), np.int64)
     np.maximum.at(tops, which, heights)
     best = np.flatnonzero(heights == tops[which])
     chosen[which[best]] = best
-    return chosen
+    return chosen, which
 
 
 def basins_of(heights: np.ndarray, periodic: bool) -> Basins:
@@ -81,8 +83,8 @@ def basins_of(heights: np.ndarray, periodic: bool) -> Basins:
         wraps = here // stride % count == count - 1
         there = here + stride - wraps * (count * stride)
         height = np.minimum(heights.take(here), heights.take(there))
-        best = highest_of_each((flat[here] * np.int64(len(summits)) + flat[there]) * 2 + wraps, height)
-        shifts = wraps[best, None] * np.eye(3, dtype=np.int8)[axis]
-        found.append((np.column_stack([flat[here[best]], flat[there[best]]]), shifts, height[best], here[best]))
-    pairs, shifts, height, passes = map(np.concatenate, zip(*found, strict=True))
-    return Basins(labels, summits, np.r_[0, heights.take(summits[1:])], Links(pairs, shifts, height), passes)
+        best, which = highest_of_each((flat[here] * np.int64(len(summits)) + flat[there]) * 2 + wraps, height)
+        pairs, along = np.column_stack([flat[here[best]], flat[there[best]]]), np.eye(3, dtype=np.int8)[axis]
+        found.append((pairs, np.outer(wraps[best], along), height[best], here[best], np.outer(np.bincount(which), along)))
+    pairs, shifts, height, passes, faces = map(np.concatenate, zip(*found, strict=True))
+    return Basins(labels, summits, np.r_[0, heights.take(summits[1:])], Links(pairs, shifts, height), passes, faces)

@@ -47,6 +47,7 @@ def measure(grids: Grids, material: Material, progress: Progress) -> Measured[Po
     result = Pores(
         pore_diameter_mm=_mean(space.pores),
         throat_diameter_mm=_mean(space.throats),
+        throat_ball_mm=_mean(space.throat_balls),
         pore_percentiles_mm=_percentiles(space.pores),
         throat_percentiles_mm=_percentiles(space.throats),
         pore_diameters_mm=_listed(space.pores),

@@ -1,7 +1,8 @@
-"""Pores and throats, measured with balls.
+"""Pores and throats.
 
-A pore's diameter is that of the largest ball in it. A throat's is that of the largest ball which can pass from one pore
-to its neighbour. Two hollows are one pore if a ball that is nearly as large as the smaller can pass between them.
+A pore's diameter is that of the largest ball in it. A throat is the opening between two pores, and its diameter is that
+of a circle with its area.
+Two hollows are one pore if a ball that is nearly as large as the smaller can pass between them.
 """
 
 import itertools
@@ -29,6 +30,10 @@ _SMALLEST = 1.5
 _BEYOND = 0.18
 """The nearest centre of a solid voxel lies about this much of a voxel beyond the surface. In a throat, half of that
 is made up for, because no voxel lies in its very middle."""
+_ROUND = 1.2
+"""By so many voxels a round throat may seem wider than its ball."""
+_CORNERS = 1.5
+"""A throat's corners lie about so many of its ball's radii from its middle."""
 _WITHIN = 0.7
 """So much of its radius must lie between a ball's centre and the body's surface. Otherwise the surface cuts it."""
 
@@ -40,6 +45,8 @@ class PoreSpace:
     pores: np.ndarray
     """The diameter of each pore."""
     throats: np.ndarray
+    throat_balls: np.ndarray
+    """The diameter of the largest ball that passes each throat."""
     passing: np.ndarray
     """The diameter of the largest ball that passes through the body along each axis."""
     volumes: np.ndarray
@@ -58,7 +65,7 @@ def _passing(body: Body, basins: Basins, heights: np.ndarray) -> np.ndarray:
     for axis in range(3):  # one more basin joins the two ends, as if the body went on
         parts = [basins.links]
         for high, voxels in enumerate(body.ends(axis)):
-            voxels = voxels[highest_of_each(basins.labels.take(voxels), heights.take(voxels))]
+            voxels = voxels[highest_of_each(basins.labels.take(voxels), heights.take(voxels))[0]]
             voxels = voxels[basins.labels.take(voxels) > 0]
             pairs = np.column_stack([basins.labels.take(voxels), np.full(len(voxels), outside)])
             parts.append(Links(pairs, np.tile(high * np.eye(3)[axis], (len(voxels), 1)), heights.take(voxels)))
@@ -67,15 +74,23 @@ def _passing(body: Body, basins: Basins, heights: np.ndarray) -> np.ndarray:
     return np.array(found)
 
 
-def _throats(basins: Basins, pores: Joined) -> np.ndarray:
-    """The highest link between each two pores. In a periodic box, a pore's copies count as other pores."""
+def _throats(basins: Basins, pores: Joined, spacing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The highest link between each two pores, and the area between them. A pore's copies count as other pores."""
     (pairs, shifts, heights), count = basins.links, len(basins.peaks)
     ends, gaps = pores.roots[pairs], pores.offsets[pairs[:, 0]] + shifts - pores.offsets[pairs[:, 1]]
     way = gaps.clip(-4, 4) @ [1, 9, 81]
-    way = np.where(ends[:, 0] == ends[:, 1], abs(way), np.where(ends[:, 0] < ends[:, 1], way, -way))
-    between = np.flatnonzero((ends[:, 0] != ends[:, 1]) | (way != 0))
-    keys = (ends.min(axis=1) * count + ends.max(axis=1)) * 729 + way
-    return np.asarray(between[highest_of_each(keys[between], heights[between])])
+    sign = np.sign(np.where(ends[:, 0] == ends[:, 1], way, ends[:, 1] - ends[:, 0]))
+    between = np.flatnonzero(sign)
+    keys = (ends.min(axis=1) * count + ends.max(axis=1)) * 729 + sign * way
+    best, which = highest_of_each(keys[between], heights[between])
+    seen_along = np.array([np.bincount(which, (sign * faces)[between]) for faces in basins.faces.T]).T
+    return between[best], np.linalg.norm(seen_along * spacing.prod() / spacing, axis=1)
+
+
+def _widths(body: Body, balls: np.ndarray, areas: np.ndarray) -> np.ndarray:
+    """A throat that is round as far as the voxels can tell is as wide as its ball, which they measure better."""
+    widths = np.sqrt(4 * areas / np.pi) if body.dimension == 3 else areas / body.spacing[2]
+    return np.asarray(balls + (widths - balls) * ((widths - balls) / body.voxel - _ROUND).clip(0, 1))
 
 
 def _radii(body: Body, heights: np.ndarray, summits: np.ndarray) -> np.ndarray:
@@ -109,7 +124,7 @@ def pore_space(body: Body) -> PoreSpace:
     needs = (1 - _NARROWING) * basins.peaks - _ROUGHNESS * body.voxel
     needs[basins.peaks < _SMALLEST * body.voxel] = 0
     joined = join(basins.links, basins.peaks, needs.astype(np.float32))
-    pores, links = np.unique(joined.roots[1:]), _throats(basins, joined)
+    pores, (links, areas) = np.unique(joined.roots[1:]), _throats(basins, joined, body.spacing)
     if (basins.peaks[pores] >= _SMALLEST * body.voxel).any():
         pores = pores[basins.peaks[pores] >= _SMALLEST * body.voxel]
     radii, throats = basins.peaks[pores], basins.links.heights[links]
@@ -121,12 +136,13 @@ def pore_space(body: Body) -> PoreSpace:
         depth = depth[tuple(map(slice, body.shape))]
         is_whole = depth.flat[basins.summits[pores]] >= _WITHIN * radii + body.voxel
         if not (are_cut := not is_whole.any()):
-            pores, throats = pores[is_whole], throats[depth.flat[basins.passes[links]] >= throats + body.voxel]
+            is_clear = depth.flat[basins.passes[links]] >= _CORNERS * throats + body.voxel
+            pores, throats, areas = pores[is_whole], throats[is_clear], areas[is_clear]
     passing = _passing(body, basins, heights)
     share = _open_share(body, is_void)
     radii = _radii(body, heights, basins.summits[pores]) - _BEYOND * body.voxel
     throats, passing = ((own - _BEYOND / 2 * body.voxel).clip(0) for own in (throats, passing))
-    return PoreSpace(2 * radii, 2 * throats, 2 * passing, volumes[pores], neighbours[pores], share, are_cut)
+    return PoreSpace(2 * radii, _widths(body, 2 * throats, areas), 2 * throats, 2 * passing, volumes[pores], neighbours[pores], share, are_cut)
 
 
 def surface_area(body: Body) -> float:

@@ -75,7 +75,9 @@ class Pores(Measurement):
     pore_diameter_mm: float
     """The mean, by number, of the largest ball in each pore."""
     throat_diameter_mm: float
-    """The mean, by number, of the largest ball that passes from a pore to its neighbour."""
+    """The mean, by number, of a circle with the area of each opening between two pores."""
+    throat_ball_mm: float
+    """The mean of the largest ball that passes each."""
     pore_percentiles_mm: dict[str, float]
     """By "5", "10", "25", "50", "75", "90" and "95"."""
     throat_percentiles_mm: dict[str, float]

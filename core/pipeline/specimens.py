@@ -46,7 +46,7 @@ class SampleSpecimen:
         return cell_size_mm(self._sample.design, self._sample.placement.tile_size)
 
     @functools.cached_property
-    def _members(self) -> dict[str, float]:
+    def members(self) -> dict[str, float]:
         """The least thickness in mm of its struts and of its walls, as far as it has either."""
         sample, design = self._sample, self._sample.design
         structure, widths = design.structure, design.morphology.widths()
@@ -78,10 +78,10 @@ class SampleSpecimen:
     def voxel_for(self, needs: Needs) -> float:
         """Small enough for the thinnest member and for the pores, within the property's budget."""
         across, dimension = {"strut": needs.across_strut, "wall": needs.across_wall}, len(self._size)
-        wished = [thickness / across[key] for key, thickness in self._members.items()]
+        wished = [thickness / across[key] for key, thickness in self.members.items()]
         wished += [self._cell / needs.across_cell, float(self._size.prod() ** (1 / dimension) / _FEWEST_ALONG)]
         afforded = (self._size.prod() * needs.memory(self._solid_fraction) / needs.budget) ** (1 / dimension)
-        largest = [thickness / _LEAST_ACROSS[key] for key, thickness in self._members.items()]
+        largest = [thickness / _LEAST_ACROSS[key] for key, thickness in self.members.items()]
         return float(min(max(min(wished) / (4 - dimension), afforded), *largest, self._cell / 8))
 
     def _grid(self, needs: Needs, voxel: float | None) -> VoxelGrid:
@@ -102,7 +102,7 @@ class SampleSpecimen:
             (points, points, points if sample.dimension == 3 else 1),
             grid.spacing[: sample.dimension].mean() / points,
         )
-        width = np.float32(min(step, 2 * field.band, *self._members.values()))
+        width = np.float32(min(step, 2 * field.band, *self.members.values()))
         solid = np.empty(grid.shape, np.float32)
         inside = np.empty(grid.shape, np.float32) if sample.part or sample.region.cylinder else None
 
@@ -122,7 +122,7 @@ class SampleSpecimen:
 
     def _notes(self, body: Body) -> list[Note]:
         sample, notes = self._sample, []
-        for key, thickness in self._members.items():
+        for key, thickness in self.members.items():
             if (across := thickness / body.voxel) < 0.99 * _ENOUGH_ACROSS[key]:
                 says = "the thinnest {key}s are only {across:.1f} voxels thick, so the result is rough"
                 enough = thickness / _ENOUGH_ACROSS[key] / 1.5
