@@ -84,7 +84,8 @@ def pores(folder: Path) -> Comparisons:
         return
     _, path = _foam(folder, 125, 160)
     (ours, result), (theirs, values) = _ours(wangfoam.scan(path, 1.0).pores), judge("porespy", path, 0)
-    sizes = f"{result['pore_diameter_mm']:.1f} and {result['throat_diameter_mm']:.1f} against {values[0]:.1f} and {values[1]:.1f}"
+    own = f"{result['pore_diameter_mm']:.1f} and {result['throat_ball_mm']:.1f}"
+    sizes = f"{own} against {values[0]:.1f} and {values[1]:.1f}"
     yield f"Pores and throats of 160^3 voxels ({sizes}) / PoreSpy", ours, theirs, ""
 
 

@@ -10,10 +10,12 @@ Importing the package loads numpy. Anything slower to load waits for the first w
 
 from .analysis.correlation import two_point_probability
 from .api.design import Design, generate, load
+from .api.fitting import FitReport, fit
 from .api.representative import representative
 from .api.sample import Sample
 from .api.scan import Scan, scan
 from .api.specimen import Specimen
+from .api.sweeping import sweep
 from .api.warming import warm_up
 from .physics.results import Conductivity, Measurement, Permeability, Pores, Stiffness
 from .recipe import (
@@ -42,6 +44,7 @@ __all__ = [
     "DesignSummary",
     "Distribution",
     "FileError",
+    "FitReport",
     "Grading",
     "LimitError",
     "Measurement",
@@ -63,12 +66,14 @@ __all__ = [
     "Tiles",
     "TilingError",
     "WangFoamError",
+    "fit",
     "generate",
     "load",
     "load_recipe",
     "preset",
     "representative",
     "scan",
+    "sweep",
     "two_point_probability",
     "warm_up",
 ]

@@ -1,5 +1,6 @@
 """`Design`, and the two ways to get one."""
 
+import io
 import os
 from collections.abc import Callable, Sequence
 
@@ -54,6 +55,12 @@ class Design:
 
     def __init__(self, record: DesignRecord) -> None:
         self.record = record
+
+    def __reduce__(self) -> tuple[Callable[[bytes], "Design"], tuple[bytes]]:
+        """A design is pickled as its file."""
+        stream = io.BytesIO()
+        design_file.write(stream, self.record)
+        return _unpickled, (stream.getvalue(),)
 
     @property
     def recipe(self) -> Recipe:
@@ -319,6 +326,10 @@ class Design:
         solid = _as_part(part, unit)
         corners = None if open_faces is None else _corners_of(part, open_faces, solid.unit_mm)
         return self._sample(lambda record: samples.of_part(record, solid, options, corners), progress)
+
+
+def _unpickled(data: bytes) -> Design:
+    return Design(design_file.decode(data, "the pickled design"))
 
 
 def generate(

@@ -23,7 +23,7 @@ class FitReport(TypedDict):
     """What `fit` reached."""
 
     comparisons: list[Comparison]
-    """For each figure: its "key", what was "asked" or the scan has, and what a seed that the search did not use "got"."""
+    """For each figure: its "key", what was "asked" or the scan has, and what an unused seed "got"."""
     warnings: list[str]
     notes: list[PlainNote]
 
@@ -84,7 +84,10 @@ def fit(
         refuse("scan", scan, "is of the wrong type; make one with wangfoam.scan, which takes its voxel size")
     if (scan and nozzle) or (plot is not None and not scan):
         raise WangFoamError("a nozzle is only for targets, and a plot only for a scan; leave it out")
-    made_of, nozzle = material_of(material, youngs_modulus, poisson, None, solid, fluid), number("nozzle", nozzle, 0, 1000)
+    made_of, nozzle = (
+        material_of(material, youngs_modulus, poisson, None, solid, fluid),
+        number("nozzle", nozzle, 0, 1000),
+    )
     if plot is not None:
         check_plot(plot)
     with announce_compilation(progress):

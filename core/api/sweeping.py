@@ -89,15 +89,21 @@ def sweep(
     if plot is not None:
         check_plot(plot)
     if scheduler is None:
-        runner = functools.partial(locally, workers=None if workers is None else number("workers", workers, 1, 1000, whole=True))
+        runner = functools.partial(
+            locally, workers=None if workers is None else number("workers", workers, 1, 1000, whole=True)
+        )
     elif workers is not None:
         raise WangFoamError("a cluster has its own workers; give a scheduler or a number of workers")
     else:
         check_cluster()
         runner = functools.partial(on_cluster, address=scheduler)
-    lengths = None if size is None else tuple(number("size", one, 1e-9, 10**9) for one in (size if is_list(size) else [size]))
+    lengths = (
+        None if size is None else tuple(number("size", one, 1e-9, 10**9) for one in (size if is_list(size) else [size]))
+    )
     made_of = material_of(material, youngs_modulus, poisson, None, solid, fluid)
-    job = Job(tuple(properties_named(of)), made_of, None if voxel is None else number("voxel", voxel, 1e-9, 10**6), lengths)
+    job = Job(
+        tuple(properties_named(of)), made_of, None if voxel is None else number("voxel", voxel, 1e-9, 10**6), lengths
+    )
     cases = cases_of(recipe, vary, number("seeds", seeds, 1, 100_000, whole=True), job)
     rows = [{key: _value(key, text) for key, text in row.items()} for row in sweep_into(path, cases, runner, progress)]
     if plot is not None:

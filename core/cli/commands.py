@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ..runtime.errors import WangFoamError
 from ..runtime.version import VERSION
-from . import designs, properties, samples
+from . import designs, properties, samples, studies
 from .bars import Bars
 from .grammar import Parser, check_needs
 
@@ -14,6 +14,8 @@ COMMANDS = (
     samples.EXPORT,
     samples.STATS,
     properties.PROPERTIES_COMMAND,
+    studies.FIT,
+    studies.SWEEP,
     designs.WARM_UP,
 )
 

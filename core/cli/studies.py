@@ -53,7 +53,9 @@ def _listed(word: str, flag_name: str) -> tuple[str, list[Any]]:
     if not equals or not text.strip():
         raise WangFoamError(f"{flag_name} {word} has no value; write it like {key or 'KEY'}=0.5")
     if span := re.fullmatch(r"\s*(-?\d*\.?\d+(?:e-?\d+)?):(-?\d*\.?\d+(?:e-?\d+)?):(\d{1,5})\s*", text):
-        return key.strip(), [float(f"{value:.12g}") for value in np.linspace(float(span[1]), float(span[2]), int(span[3]))]
+        return key.strip(), [
+            float(f"{value:.12g}") for value in np.linspace(float(span[1]), float(span[2]), int(span[3]))
+        ]
     words = [re.sub(r"^\s*(-?)\.(?=\d)", r"\g<1>0.", one) for one in re.split(r",(?![^\[]*\])", text)]
     return key.strip(), [parse_change(f"{key}={one}")[1] for one in words]
 
@@ -118,7 +120,13 @@ FIT = Command(
     [
         _RECIPE,
         SET,
-        flag("--to", "KEY=VALUE", f"targets: {', '.join(QUANTITIES)}; X,Y,Z or KEY.z for directions", nargs="+", action="extend"),
+        flag(
+            "--to",
+            "KEY=VALUE",
+            f"targets: {', '.join(QUANTITIES)}; X,Y,Z or KEY.z for directions",
+            nargs="+",
+            action="extend",
+        ),
         flag("--scan", "FILE", "instead of targets: a .npy, a .tif or a folder of slices"),
         flag("-o, --output", "RECIPE", "the .toml file to write", required=True),
         flag("--nozzle", "MM", "make no wall or strut thinner than this", type=float),
@@ -134,7 +142,13 @@ SWEEP = Command(
     [
         _RECIPE,
         SET,
-        flag("--vary", "KEY=VALUES", "a key of the recipe and its values, as A,B,C or FROM:TO:COUNT", nargs="+", action="extend"),
+        flag(
+            "--vary",
+            "KEY=VALUES",
+            "a key of the recipe and its values, as A,B,C or FROM:TO:COUNT",
+            nargs="+",
+            action="extend",
+        ),
         flag("--seeds", "N", "foams of each combination (default: 1)", type=int),
         flag("-o, --output", "TABLE", "the .csv file to write, or to resume", required=True),
         flag("--plot", "FILE", "a .png, .svg or .pdf file (default: the table's name, as .png)"),

@@ -85,6 +85,8 @@ def basins_of(heights: np.ndarray, periodic: bool) -> Basins:
         height = np.minimum(heights.take(here), heights.take(there))
         best, which = highest_of_each((flat[here] * np.int64(len(summits)) + flat[there]) * 2 + wraps, height)
         pairs, along = np.column_stack([flat[here[best]], flat[there[best]]]), np.eye(3, dtype=np.int8)[axis]
-        found.append((pairs, np.outer(wraps[best], along), height[best], here[best], np.outer(np.bincount(which), along)))
+        found.append(
+            (pairs, np.outer(wraps[best], along), height[best], here[best], np.outer(np.bincount(which), along))
+        )
     pairs, shifts, height, passes, faces = map(np.concatenate, zip(*found, strict=True))
     return Basins(labels, summits, np.r_[0, heights.take(summits[1:])], Links(pairs, shifts, height), passes, faces)

@@ -142,7 +142,16 @@ def pore_space(body: Body) -> PoreSpace:
     share = _open_share(body, is_void)
     radii = _radii(body, heights, basins.summits[pores]) - _BEYOND * body.voxel
     throats, passing = ((own - _BEYOND / 2 * body.voxel).clip(0) for own in (throats, passing))
-    return PoreSpace(2 * radii, _widths(body, 2 * throats, areas), 2 * throats, 2 * passing, volumes[pores], neighbours[pores], share, are_cut)
+    return PoreSpace(
+        2 * radii,
+        _widths(body, 2 * throats, areas),
+        2 * throats,
+        2 * passing,
+        volumes[pores],
+        neighbours[pores],
+        share,
+        are_cut,
+    )
 
 
 def surface_area(body: Body) -> float:

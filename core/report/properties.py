@@ -114,6 +114,11 @@ def averaged(results: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
 def comparison_rows(comparisons: Sequence[Mapping[str, Any]]) -> list[tuple[str, str, str, str]]:
     """For each figure of a fit: its key, what was asked, what was got, and how far they are apart."""
     return [
-        (one["key"], figure(one["asked"]), figure(one["got"]), f"{one['got'] / one['asked'] - 1:+.1%}" if one["asked"] else "")
+        (
+            one["key"],
+            figure(one["asked"]),
+            figure(one["got"]),
+            f"{one['got'] / one['asked'] - 1:+.1%}" if one["asked"] else "",
+        )
         for one in comparisons
     ]

@@ -10,7 +10,14 @@ from ..runtime.files import PathLike
 from .plots import figures
 from .property_plots import save
 
-_PLOTTED = ("solid_fraction", "youngs_modulus_mpa", "conductivity_w_mk", "permeability_m2", "pore_diameter_mm", "throat_diameter_mm")
+_PLOTTED = (
+    "solid_fraction",
+    "youngs_modulus_mpa",
+    "conductivity_w_mk",
+    "permeability_m2",
+    "pore_diameter_mm",
+    "throat_diameter_mm",
+)
 _MOST_LABELS = 12
 
 
@@ -28,7 +35,9 @@ def plot_sweep(rows: Sequence[Mapping[str, Any]], varied: Sequence[str], path: P
         lines: dict[str, dict[Any, list[float]]] = collections.defaultdict(lambda: collections.defaultdict(list))
         for row in rows:
             value = np.mean([row[name] for name in row if name.partition(".")[0] == key])
-            lines[", ".join(f"{name} = {row[name]}" for name in others)][row[along] if is_number else str(row[along])].append(value)
+            lines[", ".join(f"{name} = {row[name]}" for name in others)][
+                row[along] if is_number else str(row[along])
+            ].append(value)
         for label, points in lines.items():
             places = sorted(points) if is_number else list(points)
             (line,) = axes.plot(places, [np.mean(points[at]) for at in places], label=label)

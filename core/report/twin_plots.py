@@ -14,7 +14,9 @@ _COLOURS = (ORANGE, BLUE)
 
 
 def _slices(row: Any, both: tuple[Portrait, ...]) -> None:
-    for axes, (axis, name, own) in zip(row, ((a, *one) for a in (2, 1) for one in zip(_NAMES, both, strict=True)), strict=True):
+    for axes, (axis, name, own) in zip(
+        row, ((a, *one) for a in (2, 1) for one in zip(_NAMES, both, strict=True)), strict=True
+    ):
         width, height = np.delete(own.body.size, axis)
         plane = own.body.solid.take(own.body.shape[axis] // 2, axis)
         axes.imshow(plane.T, cmap="gray_r", origin="lower", extent=(0, width, 0, height), vmin=0, vmax=1)
@@ -31,7 +33,13 @@ def plot_twin(real: Portrait, made: Portrait, path: PathLike) -> None:
     for place, (own, name, colour) in enumerate(zip((real, made), _NAMES, _COLOURS, strict=True)):
         for curve, axis, dashes in zip(own.two_point, "xyz", ("-", "--", ":"), strict=True):
             correlation.plot(*curve, dashes, color=colour, label=f"{name}, {axis}")
-        chords.stairs(np.histogram(own.chords, bins)[0] / np.diff(bins) / max(len(own.chords), 1), bins, color=colour, label=name, linewidth=1.5)
+        chords.stairs(
+            np.histogram(own.chords, bins)[0] / np.diff(bins) / max(len(own.chords), 1),
+            bins,
+            color=colour,
+            label=name,
+            linewidth=1.5,
+        )
         order = np.argsort(own.pores)
         shares = np.cumsum(own.pore_volumes[order]) / own.pore_volumes.sum()
         pores.step(np.r_[own.pores.min(), own.pores[order]], np.r_[0, shares], where="post", color=colour, label=name)
@@ -42,7 +50,9 @@ def plot_twin(real: Portrait, made: Portrait, path: PathLike) -> None:
     chords.set(title="Chords through pores", xlabel="length (mm)", ylabel="share in each mm")
     pores.set(title="Pores", xlabel="diameter (mm)", ylabel="share of their volume in smaller ones", xlim=(0, None))
     thickness.set(title="Thickness", xlabel="mm", ylabel="share of the solid that is thinner")
-    stiffness.set(title="Young's modulus", xticks=range(3), xticklabels=list("xyz"), ylabel="in the unit of the solid's")
+    stiffness.set(
+        title="Young's modulus", xticks=range(3), xticklabels=list("xyz"), ylabel="in the unit of the solid's"
+    )
     for axes in (correlation, chords, pores, thickness, stiffness):
         axes.legend(frameon=False, fontsize="small")
     save(figure, path)

@@ -23,7 +23,12 @@ Row = dict[str, str]
 _MOST_CASES = 100_000
 _ALONG = ("x", "y", "z")
 _COLUMNS = {
-    "stiffness": {"youngs_modulus_mpa": _ALONG, "shear_modulus_mpa": ("yz", "xz", "xy"), "yield_ratio": _ALONG, "anisotropy": ()},
+    "stiffness": {
+        "youngs_modulus_mpa": _ALONG,
+        "shear_modulus_mpa": ("yz", "xz", "xy"),
+        "yield_ratio": _ALONG,
+        "anisotropy": (),
+    },
     "conductivity": {"conductivity_w_mk": _ALONG, "tortuosity": _ALONG},
     "permeability": {"permeability_m2": _ALONG},
     "pores": dict.fromkeys(("pore_diameter_mm", "throat_diameter_mm", "surface_area_per_mm", "open_porosity"), ()),
@@ -61,11 +66,16 @@ class Case:
     def name(self) -> str:
         """Equal for two cases exactly when they give the same row."""
         facts = json.dumps([to_dict(self.recipe), self.settings, repr(self.job)], sort_keys=True)
-        return "c" + hashlib.sha256(facts.encode()).hexdigest()[:11]  # a spreadsheet would take some digests for numbers
+        return (
+            "c" + hashlib.sha256(facts.encode()).hexdigest()[:11]
+        )  # a spreadsheet would take some digests for numbers
 
     @property
     def columns(self) -> list[str]:
-        results = [[*(n for key, parts in _COLUMNS[name].items() for n in _names(key, parts)), f"{name}_error"] for name in self.job.of]
+        results = [
+            [*(n for key, parts in _COLUMNS[name].items() for n in _names(key, parts)), f"{name}_error"]
+            for name in self.job.of
+        ]
         return [*self.settings, "solid_fraction", *itertools.chain(*results), "warnings", "failure", "case"]
 
     def failed(self, why: str) -> Row:
@@ -117,5 +127,8 @@ def run(case: Case) -> Row:
         figures, warnings = _figures(case)
     except (WangFoamError, MemoryError) as error:
         return case.failed(str(error) or "the memory ran out")
-    digits = {key: "" if value is None else f"{value:.{2 if key.endswith('_error') else 5}g}" for key, value in figures.items()}
+    digits = {
+        key: "" if value is None else f"{value:.{2 if key.endswith('_error') else 5}g}"
+        for key, value in figures.items()
+    }
     return case.failed("") | digits | {"warnings": ". ".join(warnings)}

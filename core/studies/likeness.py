@@ -31,7 +31,9 @@ class Portrait(NamedTuple):
     thicknesses: tuple[np.ndarray, np.ndarray]
 
 
-def _portrait(body: Body, reach: float, factor: float, material: Material, progress: Progress, start: float) -> Portrait:
+def _portrait(
+    body: Body, reach: float, factor: float, material: Material, progress: Progress, start: float
+) -> Portrait:
     done = part_of(progress, _STEP, start + 0.2, start + 0.5)
     space, (diameters, shares) = pore_space(body), descriptors.thicknesses(body)
     solved = body.resampled(tuple(max(round(count / factor), 2) for count in body.shape))

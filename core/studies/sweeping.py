@@ -32,7 +32,9 @@ def _done_already(path: Path, cases: Sequence[Case]) -> dict[str, Row]:
     return {row["case"]: row for row in rows if not row["failure"]}
 
 
-def sweep_into(path: PathLike, cases: Sequence[Case], runner: Callable[[Sequence[Case]], Iterator[Row]], progress: Progress) -> list[Row]:
+def sweep_into(
+    path: PathLike, cases: Sequence[Case], runner: Callable[[Sequence[Case]], Iterator[Row]], progress: Progress
+) -> list[Row]:
     """Run the cases that the table lacks. At the end its rows are in the order of the cases."""
     check_writable(path)
     columns, rows = cases[0].columns, _done_already(Path(path), cases)

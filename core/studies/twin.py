@@ -45,7 +45,9 @@ class Twin(NamedTuple):
 
 def binary(body: Body) -> Body:
     """In the voxels with the largest shares, as many as keep its solid fraction."""
-    return dataclasses.replace(body, solid=(body.solid > np.quantile(body.solid, 1 - body.solid_fraction)).astype(np.float32))
+    return dataclasses.replace(
+        body, solid=(body.solid > np.quantile(body.solid, 1 - body.solid_fraction)).astype(np.float32)
+    )
 
 
 def _coarsened(body: Body, factor: float) -> Body:
@@ -62,7 +64,9 @@ def _manageable(scan: Scanned) -> Body:
         while solid.size > most:
             axis = int(np.argmax(solid.shape))
             solid = np.moveaxis(np.moveaxis(solid, axis, 0)[1:-1], 0, axis)
-        return dataclasses.replace(body, solid=solid.astype(np.float32), periodic=body.periodic and solid.size == body.solid.size)
+        return dataclasses.replace(
+            body, solid=solid.astype(np.float32), periodic=body.periodic and solid.size == body.solid.size
+        )
 
     body = middle(Body(scan.solid, scan.spacing, scan.periodic), 8 * _VOXELS)
     return middle(_coarsened(body, np.cbrt(body.solid.size / _VOXELS)), 1.5 * _VOXELS)
@@ -81,7 +85,9 @@ def _described(body: Body, shape: np.ndarray) -> np.ndarray:
     space = pore_space(dataclasses.replace(body, spacing=body.spacing / np.exp(shape)))
     mean = np.average(space.pores, weights=space.volumes)
     spread = np.sqrt(np.average((space.pores / mean - 1) ** 2, weights=space.volumes))
-    windows = np.mean(space.throats**2) * np.average(space.neighbours, weights=space.volumes) if len(space.throats) else 0
+    windows = (
+        np.mean(space.throats**2) * np.average(space.neighbours, weights=space.volumes) if len(space.throats) else 0
+    )
     return np.r_[np.log([body.solid_fraction, mean]), 3 * spread, windows / (4 * mean**2), _chord_shape(body)]
 
 
@@ -104,7 +110,11 @@ def _first_guess(recipe: Recipe, kind: str, openness: float, wanted: np.ndarray)
         wall, strut = 0.7 * wall, 0.7 * wall * (structure.strut / structure.wall if structure.wall else 1.5)
     changes = dict.fromkeys(("tiles.size", "cells.ppi", "cells.sizes", "cells.sizes_by", "cells.sizes_column"))
     changes |= dict.fromkeys(f"structure.{key}" for key in ("solid_fraction", "wall", "strut", "openness"))
-    members = {"open": {"strut": strut}, "closed": {"wall": wall, "node_thickening": 0}, "foam": {"wall": wall, "strut": strut}}[kind]
+    members = {
+        "open": {"strut": strut},
+        "closed": {"wall": wall, "node_thickening": 0},
+        "foam": {"wall": wall, "strut": strut},
+    }[kind]
     cells = {"size": float(np.exp(wanted[_SIZE]) / (1.05 - 0.8 * min(solid, 0.5))), "per_tile": count}
     cells["spread"] = round(float(np.clip(wanted[_SPREAD] - 0.05, 0, 0.8)), 2)
     own = {f"structure.{key}": value for key, value in (members | {"kind": kind, "openness": openness}).items()}
@@ -128,7 +138,11 @@ def _matched(recipe: Recipe, scan: Body, wanted: np.ndarray, progress: Progress)
             slopes[_SOLID], slopes[_SIZE] = (2 - structure.has_walls) * (1 - solid) ** 0.6, -0.35 * solid**0.5
             slopes[_WINDOWS] = -at.values[_WINDOWS] * solid**0.5
         else:
-            for row, slope in {"size": {_SIZE: 1}, "spread": {_SPREAD: 1, _SIZE: 0.1}, "openness": {_WINDOWS: 0.5, _SOLID: -0.3}}[knob].items():
+            for row, slope in {
+                "size": {_SIZE: 1},
+                "spread": {_SPREAD: 1, _SIZE: 0.1},
+                "openness": {_WINDOWS: 0.5, _SOLID: -0.3},
+            }[knob].items():
                 slopes[row] = slope
         return slopes
 
@@ -143,15 +157,20 @@ def _matched(recipe: Recipe, scan: Body, wanted: np.ndarray, progress: Progress)
 
 def _doubts(scan: Body, wanted: np.ndarray, miss: float) -> list[Note]:
     notes = []
-    diagonals = [(crossings(scan, np.add(a, b).tolist()), crossings(scan, np.subtract(a, b).tolist())) for a, b in zip(_AXES, np.roll(_AXES, 1, 0), strict=True)]
+    diagonals = [
+        (crossings(scan, np.add(a, b).tolist()), crossings(scan, np.subtract(a, b).tolist()))
+        for a, b in zip(_AXES, np.roll(_AXES, 1, 0), strict=True)
+    ]
     if (tilt := max(max(pair) / min(pair) for pair in diagonals) - 1) > 0.12:
-        says = "the scan's cells lean, with chords {tilt:.0%} apart on two diagonals, and a twin is stretched only along x, y and z"
+        says = "the scan's cells lean, with chords {tilt:.0%} apart on two diagonals, and a twin's cannot"
         notes.append(note("tilted", says, "turn the scan so that its grain lies along an axis", tilt=tilt))
     if (across := scan.size.min() / np.exp(wanted[_SIZE])) < 3.5:
         says = "the scan is only {across:.1f} pores across, so their size and spread are rough"
         notes.append(note("small-sample", says, "use a larger scan", across=across))
     if miss > 0.06:
-        notes.append(note("poor-twin", "no foam has all the scan's figures at once; see where the twin differs", miss=miss))
+        notes.append(
+            note("poor-twin", "no foam has all the scan's figures at once; see where the twin differs", miss=miss)
+        )
     return notes
 
 
@@ -170,7 +189,11 @@ def twin_of(recipe: Recipe, scanned: Scanned, progress: Progress) -> Twin:
     if (coarser := _coarsened(scan, np.exp(wanted[_SIZE]) / scan.voxel / _ACROSS_PORE)) is not scan:
         scan, wanted = coarser, _described(coarser, _chord_shape(coarser).clip(-1.2, 1.2))
     walled = recipe.structure.kind if recipe.structure.has_walls else "closed"
-    kinds = [(walled, 0.0)] if wanted[_WINDOWS] < _SHUT else [("open", 0.0), (walled, round(min(0.2 + 2 * wanted[_WINDOWS], 1), 2))]
+    kinds = (
+        [(walled, 0.0)]
+        if wanted[_WINDOWS] < _SHUT
+        else [("open", 0.0), (walled, round(min(0.2 + 2 * wanted[_WINDOWS], 1), 2))]
+    )
     found = []
     for kind, openness in sorted(kinds, key=lambda pair: pair[0] != recipe.structure.kind):
         found.append(_matched(_first_guess(recipe, kind, openness, wanted), scan, wanted, progress))
@@ -179,5 +202,13 @@ def twin_of(recipe: Recipe, scanned: Scanned, progress: Progress) -> Twin:
     miss, knobs, setting = min(found, key=lambda match: match[0])
     notes = [*scanned.notes, *_doubts(scan, wanted, miss)]
     if (kind := knobs.design.structure.kind) != recipe.structure.kind:
-        notes.append(note("changed", 'the scan is more like a foam of the kind "{after}"', key="kind", before=recipe.structure.kind, after=kind))
+        notes.append(
+            note(
+                "changed",
+                'the scan is more like a foam of the kind "{after}"',
+                key="kind",
+                before=recipe.structure.kind,
+                after=kind,
+            )
+        )
     return Twin(knobs, setting, scan, notes)
