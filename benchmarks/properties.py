@@ -3,6 +3,7 @@
 WANGFOAM_JUDGES names the Python that judges.py needs. Without it these comparisons are left out.
 """
 
+import functools
 import json
 import os
 import subprocess
@@ -66,17 +67,22 @@ def solvers(folder: Path) -> Comparisons:
     """Our times include the second, coarser solve that gives the error."""
     if "WANGFOAM_JUDGES" not in os.environ:
         return
-    scan, path = _foam(folder, 20, 64)
-    stiffness, conduction = _ours(scan.stiffness), _ours(lambda: scan.conductivity(tortuosity=False))
-    for work, (ours, result), key, name, target in (
-        ("Young's moduli", stiffness, "youngs_modulus_mpa", "muGrid", "4x"),
-        ("Young's moduli", stiffness, "youngs_modulus_mpa", "FANS", "10x"),
-        ("Conductivities", conduction, "conductivity_w_mk", "FANS_heat", "10x"),
-        ("Conductivities", conduction, "conductivity_w_mk", "TauFactor", "10x"),
+    for work, cells, count, method, key, names in (
+        ("Young's moduli", 20, 64, "stiffness", "youngs_modulus_mpa", ("muGrid", "FANS")),
+        ("Conductivities", 125, 128, "conductivity", "conductivity_w_mk", ("FANS_heat", "TauFactor")),
     ):
-        theirs, values = _settled(name.lower(), path)
-        apart = max(result[key] / values - 1, key=abs)
-        yield f"{work} of 64^3 voxels ({apart:+.2%} from the peer) / {name.partition('_')[0]}", ours, theirs, target
+        scan, path = _foam(folder, cells, count)
+        options = {"tortuosity": False} if method == "conductivity" else {}
+        ours, result = _ours(functools.partial(getattr(scan, method), **options))
+        for name in names:
+            theirs, values = _settled(name.lower(), path)
+            apart = max(result[key] / values - 1, key=abs)
+            yield (
+                f"{work} of {count}^3 voxels ({apart:+.2%} from the peer) / {name.partition('_')[0]}",
+                ours,
+                theirs,
+                "10x",
+            )
 
 
 def pores(folder: Path) -> Comparisons:

@@ -142,22 +142,20 @@ def _coarse_level(grid: BrickGrid, matrices: np.ndarray, springs: Springs, lanes
 
 
 def assemble(
-    grid: BrickGrid, matrix: np.ndarray, factors: np.ndarray, held: np.ndarray, lanes: int
+    grid: BrickGrid, matrix: np.ndarray, factors: np.ndarray, around: np.ndarray, held: np.ndarray, lanes: int
 ) -> tuple[Bricks, Multigrid]:
     """The matrix of voxels that each have `matrix` times a factor, and its preconditioner.
 
-    `held` are the flat indices of a vector's entries that stay zero.
+    `around` are the factors `at_nodes`. `held` are the flat indices of a vector's entries that stay zero.
     """
     count = len(matrix) // 8
     kernel = kernels.elastic_product if count == 3 else kernels.scalar_product
     finest = Bricks(grid, (len(grid.nodes), count, lanes), kernel, (factors, _on_modes(matrix)))
-    around = grid.at_nodes(factors)
     finest.set_diagonal(around @ _diagonal_bound(matrix[None]).reshape(count, 8).T.astype(np.float32))
     finest.hold(held)
     node, entry = np.divmod(held, count * lanes)
     strengths = around[node].sum(axis=1) * np.diag(matrix)[entry // lanes * 8]
     ties = sparse.csr_matrix((strengths, (node, entry)), (len(grid.nodes), count * lanes))
-    del around
     levels, matrices = [finest], np.empty(0)
     while max(grid.shape) > 2:
         step = Coarsening(grid)

@@ -96,7 +96,7 @@ def respond(body: Body, factors: np.ndarray, law: np.ndarray, loads: np.ndarray,
         present, [np.arange(n + 1) * edge for n, edge in zip(body.shape, edges, strict=True)], body.periodic
     )
     own = factors.take(grid.bricks).astype(np.float32)
-    amount = own.sum(dtype=np.float64)
+    amount, around = own.sum(dtype=np.float64), grid.at_nodes(own)
     matrix = _voxel_matrix(law, edges)
     uniform = np.zeros((8 * components, lanes))
     uniform[:, :count] = np.einsum("lci,ai->cal", loads, CORNERS * edges).reshape(-1, count)
@@ -106,12 +106,12 @@ def respond(body: Body, factors: np.ndarray, law: np.ndarray, loads: np.ndarray,
 
     def load() -> np.ndarray:
         vector = zeros((len(grid.nodes), components, lanes))
-        np.matmul(grid.at_nodes(own), forces, out=vector.reshape(len(vector), -1))
+        np.matmul(around, forces, out=vector.reshape(len(vector), -1))
         return vector
 
     held, residual = _held(body, grid, loads, lanes), load()
     residual.reshape(-1)[held] = 0
-    finest, multigrid = assemble(grid, matrix, own, held, lanes)
+    finest, multigrid = assemble(grid, matrix, own, around, held, lanes)
     fluctuation, steps = conjugate_gradients(finest.product, multigrid, residual, np.diag(energies), done)
     del finest, multigrid
     floor = 30 * NOISE * energies.max()

@@ -36,6 +36,7 @@ def _mean_of_points(values: np.ndarray, points: tuple[int, ...]) -> np.ndarray:
 class SampleSpecimen:
     def __init__(self, sample: SampleRecord) -> None:
         self._sample = sample
+        self._last: dict[tuple[object, ...], Grids] = {}
 
     @property
     def _size(self) -> np.ndarray:
@@ -142,9 +143,12 @@ class SampleSpecimen:
 
     def grids(self, needs: Needs, voxel: float | None, progress: Progress) -> Grids:
         grid = self._grid(needs, voxel)
+        if (key := (grid.shape, needs.is_solved)) in self._last:  # stiffness and conductivity mostly share their voxels
+            return self._last[key]
         fine, coarse = self.body(grid, 2 if needs.is_solved else 1, progress), None
         if not fine.solid.any():
             raise WangFoamError(NO_SOLID)
         if needs.is_solved and min(grid.shape[: self._sample.dimension]) >= 3:
             coarse = self.body(VoxelGrid.of(self._sample, _COARSER * fine.voxel))
-        return Grids(fine, coarse, True, self._notes(fine))
+        self._last = {key: Grids(fine, coarse, True, self._notes(fine))}
+        return self._last[key]
