@@ -19,7 +19,7 @@ addon_utils.disable("{MODULE}")
 
 
 def _porosity_change(bpy: Any, percent: float) -> tuple[float, float, float]:
-    """Seconds until a change first shows and until it is whole, and the longest turn. This turns the timer by hand."""
+    """Seconds until a change first shows and until its full mesh does, and the longest turn of the timer."""
     live, root, shown = importlib.import_module(f"{MODULE}.actions.live"), bpy.context.scene.wangfoam.foam, []
     bpy.context.scene.wangfoam.structure.porosity = percent
     start, points, longest, pause = time.perf_counter(), root.data.session_uid, 0.0, 0.0
@@ -31,14 +31,14 @@ def _porosity_change(bpy: Any, percent: float) -> tuple[float, float, float]:
         if root.data.session_uid != points:
             points = root.data.session_uid
             shown.append(time.perf_counter() - start)
-    return shown[0], shown[-1], longest
+    return shown[0], shown[-2], longest  # the last only brings the attributes
 
 
 def following(bpy: Any) -> None:
     bpy.ops.wangfoam.add(preset="open-cell", size=(40, 40, 20), cell_size=4, porosity=90)
     first, whole, turns = zip(*(_porosity_change(bpy, percent) for percent in (85, 88, 91, 80, 90)), strict=True)
-    print(f"| A change of porosity first shows, at worst | {max(first):.2f} s | 1.5 s |")
-    print(f"| It is whole | {min(whole):.1f} to {max(whole):.1f} s | |")
+    print(f"| A change of porosity first shows, at worst | {max(first):.2f} s | 0.3 s |")
+    print(f"| It is whole | {min(whole):.1f} to {max(whole):.1f} s | 1 s |")
     print(f"| The longest turn meanwhile | {max(turns):.2f} s | 0.3 s |")
 
 
@@ -49,13 +49,13 @@ if __name__ == "__main__":
         empty_scene(bpy)
         following(bpy)
         settings = empty_scene(bpy)
-        bpy.ops.wangfoam.generate()
+        bpy.ops.wangfoam.add(preset="paper-foam", shape="tiles")
         for tiles, budget in (((5, 5, 3), "0.5 s"), ((13, 13, 12), ""), ((50, 50, 50), "3 s")):
             times = []
             for seed in range(5):
                 settings.sample.tiles, settings.sample.seed = tiles, seed
                 start = time.perf_counter()
-                bpy.ops.wangfoam.assemble()
+                bpy.ops.wangfoam.update()
                 bpy.context.view_layer.update()
                 times.append(time.perf_counter() - start)
             print(

@@ -224,18 +224,40 @@ def _stl(path: Path) -> tuple[list[float], float]:
     return np.ptp(corners, axis=(0, 1)).tolist(), float(np.linalg.det(corners.astype(float)).sum() / 6)
 
 
-def _change_porosity(user: User, percent: float) -> Steps:
-    """As the field does: the change, and then a step of undo."""
-    user.doing, root, start = "live update", bpy.context.scene.wangfoam.foam, time.perf_counter()
+def _change(user: User, group: Any, key: str, value: object) -> Steps:
+    """As a field does: the change, and then a step of undo. A rough mesh, the full one and attributes follow."""
+    user.doing, root, start, times = "live update", bpy.context.scene.wangfoam.foam, time.perf_counter(), list[float]()
     before = root.data.session_uid
-    bpy.context.scene.wangfoam.structure.porosity = percent
+    setattr(group, key, value)
     with bpy.context.temp_override(**user.view):
-        bpy.ops.ed.undo_push(message="Porosity")
-    while root.data.session_uid == before:
-        yield 0.01
-    user.waits[f"{percent:g}% first shows"] = time.perf_counter() - start
+        bpy.ops.ed.undo_push(message=key)
+    while bpy.app.timers.is_registered(addon("actions.live").tick):
+        yield 0.005
+        times += [time.perf_counter() - start] * (root.data.session_uid != before)
+        before = root.data.session_uid
+    user.waits[f"{key} = {value} first shows"] = times[0]
+    print(f"{key} = {value}: new meshes after", ", ".join(f"{seconds:.2f} s" for seconds in times), flush=True)
+
+
+def _change_porosity(user: User, percent: float) -> Steps:
+    yield from _change(user, bpy.context.scene.wangfoam.structure, "porosity", percent)
+
+
+def _drag_by_hand(user: User) -> Steps:
+    """The foam follows the Cell Size field while the button is down. Its position is that in Blender 4.3."""
+    window, root, user.doing = user.view["window"], bpy.context.scene.wangfoam.foam, "drag"
+    x, y, meshes = 1215, window.height - 416, {root.data.session_uid}
+    yield from user.point_at(x, y)
+    window.event_simulate("LEFTMOUSE", "PRESS", x=x, y=y)
+    for x in range(1218, 1400, 3):
+        yield 0.05
+        window.event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
+        if len(meshes := meshes | {root.data.session_uid}) > 3:
+            break
+    yield "dragging"
+    window.event_simulate("LEFTMOUSE", "RELEASE", x=x, y=y)
     yield from user.wait()
-    print(f"{percent:g}% is whole after {time.perf_counter() - start:.1f} s", flush=True)
+    assert len(meshes) > 3 and "cell" in root.data.attributes, meshes
 
 
 def _add_by_hand(user: User, numbers: tuple[int, ...]) -> Steps:
@@ -278,11 +300,16 @@ def _following(user: User) -> Steps:
     _resize_window(*_SMALL_WINDOW)
     bpy.context.scene.wangfoam.figure.viewport_limit = 0
     yield 5
+    yield from user.wait()
     worker = importlib.import_module("psutil").Process(addon("worker.process").worker().process.pid)
     while worker.children():  # in a new profile it is still compiling, and so is not yet warm
         yield 1
-    for percent in (85, 88):
+    for percent in (87, 85, 88):
         yield from _change_porosity(user, percent)
+    for size in (4.4, 4):
+        yield from _change(user, bpy.context.scene.wangfoam.cells, "size", size)
+    for edges in ((36, 40, 20), (40, 40, 20)):
+        yield from _change(user, bpy.context.scene.wangfoam.sample, "size", edges)
     triangles, user.doing = _facts()["triangles"], "undo"
     yield from _change_porosity(user, 80)
     for _ in range(2):
@@ -418,6 +445,18 @@ def framing() -> Steps:
     user = User()
     yield from user.open_sidebar()
     yield from _framing(user)
+    assert not user.errors, user.errors
+
+
+def following() -> Steps:
+    """In place of `steps`: only the live update, by hand and timed."""
+    user = User()
+    yield from user.open_sidebar()
+    yield from user.press("add", preset="open-cell", cell_size=4, porosity=90, size=(24, 24, 12))
+    yield from _drag_by_hand(user)
+    bpy.context.scene.wangfoam.cells.size, bpy.context.scene.wangfoam.sample.size = 4, (40, 40, 20)
+    yield from _following(user)
+    print("The add-on's own time:", {name: round(seconds, 2) for name, seconds in user.stalls.items()}, flush=True)
     assert not user.errors, user.errors
 
 

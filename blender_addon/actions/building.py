@@ -93,8 +93,9 @@ def _task(exchange: host.Exchange, stale: Stale, source: str | None) -> host.Bui
         part, sample = inputs.part_to_fill(context), recipes.sample_order(settings)
         if settings.sample.shape == "part" and not part and not foam.facts(root).get("filled"):
             raise WangFoamError("pick the part to fill, or choose another shape")
-        if sample.grading and (field := inputs.field(context, root)) is not None:
-            sample = dataclasses.replace(sample, grading=dataclasses.replace(sample.grading, along=field))
+        for key, variation in recipes.variations(settings).items():
+            if (field := inputs.field(context, root, variation)) is not None:
+                sample = dataclasses.replace(sample, **{key: dataclasses.replace(getattr(sample, key), along=field)})
         task = dataclasses.replace(task, sample=sample, part=part)
     if stale == Stale.DESIGN and not source:
         order = recipes.design_order(

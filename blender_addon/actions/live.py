@@ -57,18 +57,25 @@ def _stop() -> None:
 
 
 def _glimpse(work: Work) -> Steps:
-    if stale := staleness.check(bpy.context, root := foam.required(bpy.context)):
+    if stale := staleness.check(bpy.context, foam.required(bpy.context)):
         _State.has_changed_scene = True
         if staleness.seconds(bpy.context, stale) > SOON:
             yield from building.preview(work, stale)
         else:
-            look = recipes.look_of(groups.of(bpy.context.scene), cutter.cut_of(root))
-            yield from building.build(work, stale, look=dataclasses.replace(look, is_bare=not look.quantity))
+            yield from _build_bare(work, stale)
+
+
+def _build_bare(work: Work, stale: Stale) -> Steps:
+    """One mesh then lacks the attributes that take time, and so is still out of date."""
+    look = recipes.look_of(groups.of(bpy.context.scene), cutter.cut_of(foam.required(bpy.context)))
+    yield from building.build(work, stale, look=dataclasses.replace(look, is_bare=not look.quantity))
 
 
 def _settle(work: Work) -> Steps:
-    if stale := staleness.check(bpy.context, foam.required(bpy.context)):
-        yield from building.build(work, stale)
+    if (stale := staleness.check(bpy.context, foam.required(bpy.context))) > Stale.DISPLAY:
+        yield from _build_bare(work, stale)
+    if rest := staleness.check(bpy.context, foam.required(bpy.context)):
+        yield from building.build(work, rest)
     if stale or _State.has_changed_scene:
         _State.has_changed_scene = False
         bpy.ops.ed.undo_push(message="Update Foam")

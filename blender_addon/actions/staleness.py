@@ -5,7 +5,6 @@ import enum
 import json
 from typing import cast
 
-import numpy as np
 from bpy.types import Context, Object
 
 from wangfoam import Recipe, WangFoamError, host
@@ -41,8 +40,8 @@ def origin_of(settings: Settings, root: Object | None) -> Origin:
     sample = _plain(recipes.sample_order(settings))
     if name := inputs.open_group(settings):
         sample["open_group"] = name
-    if placement := inputs.target_placement(settings, root):
-        sample["target"] = [float(f"{value:.5g}") + 0 for value in np.round(np.array(placement), 7).ravel()]
+    if placements := inputs.target_placements(settings, root):
+        sample["target"] = placements
     display = _plain(recipes.look_of(settings, cutter.cut_of(root))) | {"one_object": settings.sample.one_object}
     if display["one_object"] and (most := display.pop("most_whole", 0)) != 1e6 * MESH_LIMIT:  # older files lack it
         display["most_whole"] = most

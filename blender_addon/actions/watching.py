@@ -15,7 +15,7 @@ class _Seen:
     objects = (0, 0)
     """How many objects the file and the scene had."""
     handles: tuple[object, ...] = (None, None)
-    """Where the cutter was, and the object that the grading measures from."""
+    """Where the cutter was, and the objects that variations measure from."""
     is_catching_up = False
 
 
@@ -54,7 +54,7 @@ def _finish_converting() -> None:
 
 
 def _handles(root: Object) -> tuple[object, ...]:
-    return cutter.cut_of(root), inputs.target_placement(groups.of(bpy.context.scene), root)
+    return cutter.cut_of(root), inputs.target_placements(groups.of(bpy.context.scene), root)
 
 
 def catch_up() -> None:

@@ -30,7 +30,7 @@ from .recipe_groups import (
     StructureSettings,
     TileSettings,
 )
-from .sample_groups import GradingSettings, PreferenceSettings, SampleSettings
+from .sample_groups import CellSizeSettings, GradingSettings, PreferenceSettings, SampleSettings
 
 _OF_THE_SCENE = ("foam", "live", "nozzle", "layer", "islands")
 """Settings that stay as they are when another foam is chosen."""
@@ -123,6 +123,7 @@ CLASSES = (
     StructureSettings,
     MeshSettings,
     GradingSettings,
+    CellSizeSettings,
     PreferenceSettings,
     SampleSettings,
     FigureSettings,

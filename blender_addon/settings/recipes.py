@@ -28,6 +28,7 @@ from .fields import Table
 from .figure_group import FORMER_LOOKS
 from .groups import Settings
 from .recipe_groups import CHOSEN_FOR_CELLS, StageSettings
+from .sample_groups import Variation
 
 MeshPath = Callable[[Object], str]
 """Gives the file that stands for an object which is a particle's shape."""
@@ -172,23 +173,27 @@ def finishing_of(settings: Settings) -> host.Finishing:
     )
 
 
-def graded_by(settings: Settings) -> str:
-    """What the grading follows, or nothing."""
-    return settings.sample.grading.along if settings.sample.use_grading and has_members(settings) else ""
-
-
-def _grading(settings: Settings) -> Grading | None:
-    """A field that is in the scene stands here as a name, and is put in when the sample is made."""
-    along, grading = graded_by(settings), settings.sample.grading
-    sources = {
-        "file": bpy.path.abspath(grading.file) + f":{grading.quantity}" * bool(grading.quantity),
-        "weights": grading.weights,
-        "distance": "",
+def variations(settings: Settings) -> dict[str, Variation]:
+    """What varies across the sample: "grading", which is the thickness, and "cell_size"."""
+    sample = settings.sample
+    is_on = {
+        "grading": sample.use_grading and has_members(settings),
+        "cell_size": sample.use_cell_size and settings.source == "cells",
     }
-    if along in sources:
-        along = sources[along] if along == "file" and grading.file else f"{along}/{sources[along]}"
-    depth = fields.tidy(grading.depth) if grading.use_depth and along == "depth" else None
-    return Grading(along, fields.tidy(grading.start), fields.tidy(grading.end), depth) if along else None
+    return {key: getattr(sample, key) for key in is_on if is_on[key]}
+
+
+def _grading(variation: Variation | None) -> Grading | None:
+    """A field that is in the scene stands here as a name, and is put in when the sample is made."""
+    if variation is None:
+        return None
+    along = variation.along
+    if along == "file" and variation.file:
+        along = bpy.path.abspath(variation.file) + f":{variation.quantity}" * bool(variation.quantity)
+    elif along in ("file", "weights", "distance"):
+        along = f"{along}/{variation.weights * (along == 'weights')}"
+    depth = fields.tidy(variation.depth) if variation.use_depth and along == "depth" else None
+    return Grading(along, fields.tidy(variation.start), fields.tidy(variation.end), depth)
 
 
 def sample_order(settings: Settings) -> host.SampleOrder:
@@ -199,7 +204,8 @@ def sample_order(settings: Settings) -> host.SampleOrder:
         seed=sample.seed,
         finishing=finishing_of(settings),
         tile_size=None if settings.source == "cells" else tile_size(settings),
-        grading=_grading(settings),
+        grading=_grading(variations(settings).get("grading")),
+        cell_size=_grading(variations(settings).get("cell_size")),
         prefer=Preference(prefer.pattern, fields.tidy(prefer.length)) if sample.use_prefer else None,
     )
     if sample.shape == "box":

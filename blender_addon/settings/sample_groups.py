@@ -12,28 +12,61 @@ from .declare import choice, declared, group, length, lengths, prop, switch, tex
 from .objects import shape_object
 
 
-@declared(fields.properties(wangfoam.Grading, offered={"depth": 10.0}, keyed=("start", "end")))
-class GradingSettings(PropertyGroup):
+def _sources(label: str, default: str) -> dict[str, object]:
+    """The properties that say what a variation follows."""
+    ways = [
+        *((axis, axis.upper(), "The position along this axis") for axis in "xyz"),
+        ("depth", "Depth", "The depth below the surface"),
+        ("weights", "Weight Paint", "A vertex group of the part, from its least weight to its greatest"),
+        ("distance", "Distance", "The distance from another object, from the nearest point to the farthest"),
+        ("file", "File", "A table of x, y, z and a value, as a stress analysis exports it, or a .npy volume"),
+    ]
+    return {
+        "along": choice(label, ways, default=default, update=announce),
+        "weights": text(
+            "Vertex Group", "The part's group that holds the weights. Left empty: its first", update=announce
+        ),
+        "target": group(Object, "Object", "The object, or an empty, to measure from", update=announce),
+        "file": fields.path("File", "A table of x, y, z and values, a solver's result, or a .npy volume of the sample"),
+        "quantity": text("Quantity", "The name of the file's column to use, if it has several", update=announce),
+    }
+
+
+class Variation(PropertyGroup):
+    """Something that changes across the sample, from `start` to `end`."""
+
     start: float
     end: float
     depth: float
     use_depth: bool
-    along = choice(
-        "Grade By",
-        [
-            *((axis, axis.upper(), "The position along this axis") for axis in "xyz"),
-            ("depth", "Depth", "The depth below the surface"),
-            ("weights", "Weight Paint", "A vertex group of the part, from its least weight to its greatest"),
-            ("distance", "Distance", "The distance from another object, from the nearest point to the farthest"),
-            ("file", "File", "A table of x, y, z and a value, as a stress analysis exports it, or a .npy volume"),
-        ],
-        default="z",
+    along: str
+    weights: str
+    target: Object | None
+    file: str
+    quantity: str
+
+
+Variation.__annotations__ = {}  # Blender would take these for properties
+_GRADING = fields.properties(wangfoam.Grading, offered={"depth": 10.0}, keyed=("start", "end"))
+
+
+@declared(_GRADING, _sources("Grade By", "z"))
+class GradingSettings(Variation):
+    pass
+
+
+@declared(_GRADING, _sources("Follow", "x"))
+class CellSizeSettings(Variation):
+    start = length(
+        "Start",
+        "The cells' size at the low end, at the surface, or where there is no paint",
+        6.0,
+        0.01,
         update=announce,
     )
-    weights = text("Vertex Group", "The part's group that holds the weights. Left empty: its first", update=announce)
-    target: Object | None = group(Object, "Object", "The object, or an empty, to measure from", update=announce)
-    file = fields.path("File", "A table of x, y, z and values, a solver's result, or a .npy volume of the sample")
-    quantity = text("Quantity", "The name of the file's column to use, if it has several", update=announce)
+    end = length(
+        "End", "The cells' size at the high end, in the depth, or where the paint is full", 3.0, 0.01, update=announce
+    )
 
 
 @declared(fields.properties(wangfoam.Preference))
@@ -92,6 +125,10 @@ class SampleSettings(PropertyGroup):
     open_group = text("Open Faces", "A vertex group of the part. Faces that lie in it get no skin", update=announce)
     use_grading = switch("Grading", "Vary the thickness of walls and struts across the sample", update=announce)
     grading = group(GradingSettings)
+    use_cell_size = switch(
+        "Varying Cell Size", "Vary the size of the cells across the sample, by up to 5 to 1", update=announce
+    )
+    cell_size = group(CellSizeSettings)
     use_prefer = switch("Prefer Tiles", "Choose tiles by how solid they are, not at random", update=announce)
     prefer = group(PreferenceSettings)
     one_object = switch(

@@ -100,7 +100,7 @@ def _cell_size(layout: UILayout, context: Context, settings: Settings) -> None:
 def _cells(layout: UILayout, context: Context, settings: Settings) -> None:
     """Porosity and thickness are two ways to say one thing. The one that follows from the other is dimmed."""
     structure = settings.structure
-    _cell_size(layout, context, settings)
+    _cell_size(_dimmed(layout, "cell_size" in recipes.variations(settings)).column(), context, settings)
     form = Form(layout, context, structure, "structure.")
     members = [key for key in ("wall", "strut") if recipes.applies(settings, key)]
     if members and (structure.use_solid_fraction or structure.reached_fraction):

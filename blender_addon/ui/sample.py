@@ -36,25 +36,39 @@ class WANGFOAM_PT_finish(Closed):
             Form(self.layout, context, sample, "sample.")("surface", "solid_fraction")
 
 
-class WANGFOAM_PT_grading(Closed):
-    bl_label = "Grading"
+class _Varying(Closed):
+    key = ""
+
+    def draw_header(self, context: Context) -> None:
+        self.layout.prop(groups.of(context.scene).sample, f"use_{self.key}", text="")
+
+    def draw_settings(self, context: Context, settings: Settings) -> None:
+        layout, variation = self.layout.column(), getattr(settings.sample, self.key)
+        layout.active, form = (
+            getattr(settings.sample, f"use_{self.key}"),
+            Form(layout, context, variation, f"{self.key}."),
+        )
+        form("along")
+        if variation.along == "weights":
+            _vertex_group(layout, settings, variation, "weights")
+        form(*{"depth": ["depth"], "distance": ["target"], "file": ["file", "quantity"]}.get(variation.along, []))
+        form("start", "end")
+
+
+class WANGFOAM_PT_grading(_Varying):
+    bl_label, key = "Grading", "grading"
 
     @classmethod
     def poll(cls, context: Context) -> bool:
         return recipes.has_members(groups.of(context.scene))
 
-    def draw_header(self, context: Context) -> None:
-        self.layout.prop(groups.of(context.scene).sample, "use_grading", text="")
 
-    def draw_settings(self, context: Context, settings: Settings) -> None:
-        layout, grading = self.layout.column(), settings.sample.grading
-        layout.active, form = settings.sample.use_grading, Form(layout, context, grading, "grading.")
-        form("along")
-        if grading.along == "weights":
-            _vertex_group(layout, settings, grading, "weights")
-        elif key := {"depth": "depth", "distance": "target", "file": "file"}.get(grading.along):
-            form(key, *["quantity"] * (key == "file"))
-        form("start", "end")
+class WANGFOAM_PT_cell_size(_Varying):
+    bl_label, key = "Varying Cell Size", "cell_size"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return groups.of(context.scene).source == "cells"
 
 
 class WANGFOAM_PT_sample(Closed):
@@ -77,4 +91,4 @@ class WANGFOAM_PT_sample(Closed):
         button(layout, "convert", icon="OUTLINER_OB_MESH")
 
 
-CLASSES = (WANGFOAM_PT_finish, WANGFOAM_PT_grading, WANGFOAM_PT_sample)
+CLASSES = (WANGFOAM_PT_finish, WANGFOAM_PT_grading, WANGFOAM_PT_cell_size, WANGFOAM_PT_sample)

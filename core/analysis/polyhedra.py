@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..cells import network_in
+from ..cells import Source, network_in
 from ..cells.mirrored import MirroredSource
-from ..cells.tiled import TiledSource
 from ..packing import Packed
 from ..runtime.lazy import library
+from .cell_lookup import holding
 
 spatial = library("scipy.spatial")
 
-_MARGIN = 1.25  # cell sizes
+_MARGIN = 1.55  # spacings
 _SMALLEST_FACE = 1e-8  # of a cell's surface; a smaller one is rounding
 
 
@@ -44,10 +44,10 @@ def _polyhedron(corners: np.ndarray) -> Polyhedron | None:
 class Cells:
     """The cells that reach into a tiling (indexed x, y, z): their `centres`, and their `polyhedra`."""
 
-    def __init__(self, packed: Packed, tiling: np.ndarray) -> None:
-        margin, size = _MARGIN * packed.cell_size, (packed.grid.extent * tiling.shape)[: packed.grid.dimension]
+    def __init__(self, packed: Packed, tiling: np.ndarray, source: Source) -> None:
+        margin, size = _MARGIN * source.spacing, (packed.grid.extent * tiling.shape)[: packed.grid.dimension]
         box, ends = np.array([0 * size, size]), np.flatnonzero(~packed.tileset.repeats.repeat(2)).tolist()
-        cells = network_in(MirroredSource(TiledSource(packed, tiling), box, ends), box, margin=5)
+        cells = network_in(MirroredSource(source, box, ends), box, margin=5)
         centres, radii = cells.seeds, cells.radii
         # Each corner of each cell, as one number that sorts by the cell.
         walls, edges = cells.walls[cells.ring_walls], cells.struts[cells.ring_struts]
@@ -60,11 +60,8 @@ class Cells:
         }
         kept = [cell for cell, polyhedron in found.items() if polyhedron]
         self.centres, self.polyhedra = centres[kept], [polyhedron for polyhedron in found.values() if polyhedron]
-        # With one more coordinate, the nearest seed by power distance is the nearest point.
-        lift = np.sqrt(radii.max() ** 2 - radii[kept] ** 2)
-        self._tree = spatial.cKDTree(np.column_stack([self.centres, lift]))
+        self._radii = radii[kept]
 
     def holding(self, points: np.ndarray) -> np.ndarray:
         """The number of the cell that each point lies in."""
-        dimension = self.centres.shape[1]
-        return np.asarray(self._tree.query(np.column_stack([points[:, :dimension], np.zeros(len(points))]))[1])
+        return holding(self.centres, self._radii, points[:, : self.centres.shape[1]])

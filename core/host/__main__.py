@@ -22,7 +22,7 @@ from ..api.warming import warm_up
 from ..runtime.errors import WangFoamError
 from ..runtime.jit import announce_compilation
 from ..runtime.notes import note
-from ..runtime.work import collect_rarely, thread_count
+from ..runtime.work import collect_rarely, keep_freed_memory, thread_count
 from .exchange import RETIRED, Exchange, remove_leftovers
 from .memory import Memory
 from .tasks import Bench, Task
@@ -111,6 +111,7 @@ def _own_input() -> TextIO:
 
 def main() -> None:
     collect_rarely()
+    keep_freed_memory()
     _keep_to_cores(thread_count())
     with contextlib.suppress(psutil.Error):  # the host's window gets a core whenever it needs one
         psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", 5))

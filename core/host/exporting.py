@@ -41,6 +41,14 @@ class Shown(NamedTuple):
     def record(self, bench: Bench) -> SampleRecord:
         return bench.memory.scaled(self.stored, self.scale)
 
+    def as_built(self, bench: Bench) -> "Shown":
+        """The same with its scale in its matrix, if meshing it at that scale would keep its struts' own shape."""
+        built = bench.memory.open(self.stored).sample
+        if not (built.packing or (built.is_on_cells and len(set(self.scale)) > 1)):
+            return self
+        matrix = np.reshape(self.matrix, (3, 4)) * [*self.scale, 1]
+        return self._replace(scale=(1.0, 1.0, 1.0), matrix=tuple(matrix.ravel().tolist()))
+
     def sample(self, bench: Bench) -> Sample[Design]:
         return Sample(Design((record := self.record(bench)).design), record)
 
@@ -89,19 +97,17 @@ class Export(Task[None]):
         )
 
     def run(self, bench: Bench) -> None:
-        first = self.foams[0]
-        if not writer_for(self.path).is_solid or (len(self.foams) == 1 and first.matrix == UPRIGHT):
-            export(first.record(bench), self.path, self._options(first, bench))
+        foams = [foam.as_built(bench) for foam in self.foams] if writer_for(self.path).is_solid else self.foams[:1]
+        if not writer_for(self.path).is_solid or (len(foams) == 1 and foams[0].matrix == UPRIGHT):
+            export(foams[0].record(bench), self.path, self._options(foams[0], bench))
             return
         solids, triangles = [], 0.0
-        for foam in self.foams:
-            triangles += triangle_forecast(foam.record(bench), bench.progress)
+        for foam in foams:
+            triangles += triangle_forecast(record := foam.record(bench), bench.progress)
             limits.require_memory(
                 3 * BYTES_TO_HOLD * triangles, "a foam that is turned or joined", "export it upright and alone"
             )
-            solids.append(
-                (one_mesh(solid_for(foam.record(bench), self._options(foam, bench))), np.reshape(foam.matrix, (3, 4)))
-            )
+            solids.append((one_mesh(solid_for(record, self._options(foam, bench))), np.reshape(foam.matrix, (3, 4))))
         bench.progress("Placing", 0)
         export_mesh(placed(solids), self.path, self.surface, bench.progress)
 

@@ -1,10 +1,12 @@
 """What a host can tell its user before any work is done. All of it is quick enough to call while drawing."""
 
 import functools
+from collections.abc import Sequence
 
 import numpy as np
 
 from ..recipe import Recipe, Structure, Tiles, to_dict, worked_out
+from ..recipe.automatic import cells_in_tile
 from ..runtime.work import thread_count
 from ..structures.catalogue import morphology_of
 from ..tiles.named import tile_set
@@ -17,6 +19,9 @@ _CUTTING = 5e-7
 _PACKING = 4e-8
 _RELAXING = 2e5
 """Foam cells are placed without a grid, in the time that so many points would take."""
+_A_CELL = 1.5e-3
+"""To mesh one of a sample's own cells, and to hand it to the host."""
+_SETTING_UP = 400  # cells
 
 
 def thickness_factors(structure: Structure) -> dict[str, float]:
@@ -41,9 +46,23 @@ def _packs(recipe: Recipe) -> tuple[object, ...]:
     return recipe.seed, recipe.stages, recipe.packing, recipe.tiles.set, cells or recipe.tiles.resolution
 
 
+def _seconds_on_cells(recipe: Recipe, order: SampleOrder, size: Sequence[float], is_packed: bool) -> float:
+    """Those of one core."""
+    assert recipe.cells is not None
+    edge = recipe.tiles.mean_size
+    cells = np.prod(np.array(size) / edge if size else order.tiles) * cells_in_tile(recipe.cells, recipe.tiles)
+    if order.cell_size and recipe.cells.size_mm:
+        cells *= np.mean((recipe.cells.size_mm / np.linspace(order.cell_size.start, order.cell_size.end, 9)) ** 3)
+    passes = 1 + bool(order.finishing.drain or order.cell_size) + 2 * bool(order.finishing.solid_fraction)
+    packing = 0 if is_packed else _PACKING * _RELAXING * _tiles_in_set(recipe.tiles)
+    return float(packing + _A_CELL * passes * (cells + _SETTING_UP) * (1 + (order.shape == "part")))
+
+
 def seconds_to_build(recipe: Recipe, order: SampleOrder, part_size: list[float] | None, before: Recipe | None) -> float:
     """Roughly how long a warm worker takes. `part_size` is in mm, and `before` is the recipe of the design it has."""
     is_generated, is_packed = recipe == before, before is not None and _packs(recipe) == _packs(before)
+    if recipe.cells and recipe.mesh.method == "cells" and recipe.tiles.dimension == 3:
+        return _seconds_on_cells(recipe, order, part_size or order.size, is_packed) / thread_count()
     dimension = recipe.tiles.dimension
     points = float(recipe.tiles.resolution) ** dimension * (4 - dimension)
     in_set = 1 if recipe.packing else _tiles_in_set(recipe.tiles)

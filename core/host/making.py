@@ -59,7 +59,7 @@ def laid_out(design: DesignRecord, order: SampleOrder, part: PartToFill | None) 
 
 def make_sample(design: DesignRecord, order: SampleOrder, part: PartToFill | None, progress: Progress) -> SampleRecord:
     sample = completed(design, lambda record: laid_out(record, order, part), progress)
-    if order.grading and sample.grading and not isinstance(order.grading.along, str):
+    if not any(isinstance(one.along, str) and one.kind == "field" for one in (order.grading, order.cell_size) if one):
         # How the host's own array was read is no news to its user.
         sample.notes = [note for note in sample.notes if note.kind != "field-read"]
     return sample

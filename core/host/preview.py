@@ -1,4 +1,4 @@
-"""A first look at a changed foam: on a coarser grid, and only as much of it as can be meshed at once."""
+"""A first look at a changed foam: coarser, and only as much of it as can be meshed at once."""
 
 import contextlib
 import dataclasses
@@ -6,18 +6,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..cells.measured import with_table_read
 from ..meshing.layout import MeshLayout
+from ..meshing.patches import UnsoundError
 from ..model import SampleRecord
-from ..pipeline.generate import rough_design
+from ..pipeline.exact_cut import one_mesh
+from ..pipeline.generate import has_particles_of, rough_design
 from ..pipeline.meshes import group_meshes
+from ..pipeline.solids import undrilled
 from ..runtime.errors import WangFoamError
 from ..runtime.work import thread_count
 from .arrangement import Arranger
+from .display import Display
+from .glimpse import glimpse_of, glimpsed_design
 from .making import laid_out
 from .tasks import Bench, Build, Built, Summary, Task
+from .whole import WHOLE, Whole, whole_display
 
 _POINTS_A_THREAD = 450_000
 _POINTS_A_MESH = 80_000  # what each mesh costs on top of its grid
+_ERROR_ON_CELLS = 0.3
+_MOST_CELLS = 10_000
 _MOST_THREADS = 4  # more gain too little in so short a time
 _ERROR = 0.15  # in its own coarse cells. Handing triangles to Blender takes as long as making them
 _VOXELS_ACROSS = 1.9
@@ -54,21 +63,40 @@ class Preview(Task[Built | None]):
             return None
         old = bench.memory.design(build.stored)
         recipe = build.design.recipe if build.design else old.recipe
-        design = rough_design(recipe.changed({"mesh.error": _ERROR}), old, _VOXELS_ACROSS)
+        if dataclasses.replace(old, recipe=recipe, structure=recipe.structure).is_on_cells and look.may_be_whole:
+            coarse = with_table_read(recipe.changed({"mesh.error": max(_ERROR_ON_CELLS, recipe.mesh.error)}))
+            design = glimpsed_design(coarse, old) if has_particles_of(old, recipe) else None
+        else:
+            design = rough_design(recipe.changed({"mesh.error": _ERROR}), old, _VOXELS_ACROSS)
         return laid_out(design, order, build.part) if design else None
 
+    def _of_tiles(self, sample: SampleRecord, bench: Bench) -> Display:
+        present = _nearest_corner(sample)
+        groups, inverse = np.unique(sample.groups[1][present], return_inverse=True)
+        which = np.zeros(present.shape, np.int64)
+        which[present] = inverse
+        layout = MeshLayout(group_meshes(sample, groups.tolist(), "all", bench.progress), which)
+        look = dataclasses.replace(self.build.look, light=False)
+        arranger = Arranger(sample, look, None, bench.progress, rough=(layout, present))
+        for piece in arranger.display.pieces.values():
+            bench.exchange.put(piece.key, arranger.arrays(piece.key))
+        return arranger.display
+
+    def _of_cells(self, sample: SampleRecord, bench: Bench) -> Display:
+        look = dataclasses.replace(self.build.look, is_bare=True)
+        if sample.part or sample.skin or look.cut:
+            solid = one_mesh(undrilled(sample, "all", look.keep_crumbs, bench.progress))
+            bench.exchange.put(WHOLE, Whole(sample, solid, look, bench.progress).arrays(WHOLE))
+        else:
+            bench.exchange.put(WHOLE, glimpse_of(sample))
+        return whole_display(sample)
+
     def run(self, bench: Bench) -> Built | None:
-        with contextlib.suppress(WangFoamError):  # the build itself will tell, if it has the same fault
+        with contextlib.suppress(WangFoamError, UnsoundError):  # the build itself will tell, if it has the same fault
             if self.build.stored and (sample := self._sample(bench)):
-                present = _nearest_corner(sample)
-                groups, inverse = np.unique(sample.groups[1][present], return_inverse=True)
-                which = np.zeros(present.shape, np.int64)
-                which[present] = inverse
-                layout = MeshLayout(group_meshes(sample, groups.tolist(), "all", bench.progress), which)
-                look = dataclasses.replace(self.build.look, light=False)
-                arranger = Arranger(sample, look, None, bench.progress, rough=(layout, present))
-                for piece in arranger.display.pieces.values():
-                    bench.exchange.put(piece.key, arranger.arrays(piece.key))
-                summary = Summary(filled=sample.part is not None)
-                return Built(self.build.stored, sample.design.recipe, summary, arranger.display, is_changed=True)
+                is_whole = sample.design.is_on_cells and self.build.look.may_be_whole
+                if not is_whole or (sample.is_on_cells and sample.cells.count < _MOST_CELLS):
+                    display = (self._of_cells if is_whole else self._of_tiles)(sample, bench)
+                    summary = Summary(filled=sample.part is not None)
+                    return Built(self.build.stored, sample.design.recipe, summary, display, is_changed=True)
         return None

@@ -6,7 +6,6 @@ import numpy as np
 
 from ..analysis.cell_lookup import holding
 from ..analysis.polyhedra import Cells
-from ..cells.tiled import TiledSource
 from ..model import SampleRecord
 from ..recipe.choices import Choice
 from ..runtime.errors import LimitError, WangFoamError
@@ -48,7 +47,7 @@ class Gauge:
     @functools.cached_property
     def _cells(self) -> Cells:
         self._progress("Finding the cells", 0)
-        cells = Cells(self._packed, self._sample.tiling)
+        cells = Cells(self._packed, self._sample.tiling, self._sample.cells.source)
         if not cells.polyhedra:
             raise WangFoamError("this sample has too few particles to have cells")
         return cells
@@ -107,14 +106,12 @@ def _prism(corners: np.ndarray, sides: np.ndarray) -> tuple[np.ndarray, np.ndarr
 
 def cells_at(sample: SampleRecord, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """For each point in mm, the number of the cell that holds it, and that cell's random number from 0 to 1."""
-    placement, extent, flat = sample.placement, sample.design.packed.grid.extent, slice(sample.design.dimension)
-    source, scale = (
-        TiledSource(sample.design.packed, sample.tiling, sample.options.periodic),
-        extent / placement.tile_size,
-    )
-    box = ((sample.bounds - placement.origin) * scale)[:, flat]
-    centres, radii = source.seeds_in(box + np.array([[-1.5], [1.5]]) * source.spacing)
+    cells, flat = sample.cells, slice(sample.design.dimension)
+    box = (cells.bounds - cells.origin) / cells.edges
+    centres, radii = cells.source.seeds_in(box + np.array([[-1.5], [1.5]]) * cells.source.spacing)
     if not len(centres):
         return np.zeros(len(points), np.int32), np.zeros(len(points), np.float32)
-    numbers = holding(centres, radii, ((points - placement.origin) * scale)[:, flat])
+    numbers = holding(
+        centres, radii, (points[:, flat] - cells.origin.astype(np.float32)) / cells.edges.astype(np.float32)
+    )
     return numbers, np.random.default_rng(0).random(len(centres), np.float32)[numbers]

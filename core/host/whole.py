@@ -17,7 +17,15 @@ from .framing import far_apart
 from .quantities import Gauge, cells_at
 
 _CREASE, _OUTER_CREASE = np.cos(np.radians(40)), np.cos(np.radians(30))
-_NAME = "Foam"
+WHOLE = "whole"
+"""The key of the one piece."""
+
+
+def whole_display(sample: SampleRecord) -> Display:
+    display = display_of(sample, np.ones(3))
+    display.bounds, display.is_whole = sample.bounds, True
+    display.pieces["Foam"], display.positions["Foam"] = Piece("body", 0, WHOLE, lasts=False), np.zeros((1, 3))
+    return display
 
 
 class Whole:
@@ -38,9 +46,7 @@ class Whole:
             self._border.is_skin(self._middles, self._is_outside, sample.skin, sample.region.is_open) & ~self._is_cut
         )
         self._is_sawn = self._is_cut | (self._is_outside & ~self._is_skin)
-        self.display: Display = display_of(sample, np.ones(3))
-        self.display.bounds, self.display.is_whole = sample.bounds, True
-        self.display.pieces[_NAME], self.display.positions[_NAME] = Piece("body", 0, "whole", False), np.zeros((1, 3))
+        self.display = whole_display(sample)
         self._arrays = self._shaded()
         if not look.is_bare:
             self._measure(look.quantity, progress)

@@ -203,6 +203,10 @@ def generate_design(
         return _finish(recipe, packed_design(recipe, reuse, progress), mesh, progress)
 
 
+def has_particles_of(design: DesignRecord, recipe: Recipe) -> bool:
+    return design.findings.packing_key == _packing_key(with_table_read(recipe))
+
+
 def rough_design(recipe: Recipe, reuse: DesignRecord, voxels_across: float) -> DesignRecord | None:
     """A design that is only to be looked at, with about so many voxels across its thinnest wall or strut.
 

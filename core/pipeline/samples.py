@@ -271,7 +271,7 @@ def scaled(sample: SampleRecord, factors: np.ndarray) -> SampleRecord:
         region=region,
         options=dataclasses.replace(sample.options, finishing=finishing, grading=grading),
         bores=tuple(bore.scaled(factors) for bore in sample.bores),
-        made=Products(layouts={"all": layout_of(sample)}),
+        made=Products(layouts={} if sample.is_on_cells else {"all": layout_of(sample)}),
     )
 
 

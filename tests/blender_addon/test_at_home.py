@@ -358,16 +358,23 @@ def test_a_thickness_in_millimetres_outlasts_the_cell_size_and_gives_way_to_a_po
     assert facts(settings.foam)["resolution"] == 40
 
 
+def area(triangles):
+    return np.linalg.norm(np.cross(*np.diff(triangles, axis=1).transpose(1, 0, 2)), axis=1).sum() / 2
+
+
 def test_a_slow_change_first_shows_a_rough_foam_that_is_never_exported(bpy, tmp_path):
-    settings, live = few_cells(bpy), addon("actions.live")
-    bpy.ops.wangfoam.update()
-    before, points, soon = exported(bpy, tmp_path), settings.foam.data.session_uid, live.SOON
-    live.SOON, settings.structure.porosity = 0, 60
-    try:
-        follow(until=lambda: settings.foam.data.session_uid != points)
-    finally:
-        live.SOON = soon
-    assert abs(checks.volume(shown(bpy)[0] * 1000) / 4000 - 0.4) < 0.05
-    settings.structure.use_solid_fraction = False
-    assert is_outdated(bpy) and np.array_equal(exported(bpy, tmp_path), before)
-    assert len(shown(bpy)[0]) == len(before) and not orphans(bpy)
+    live, soon = addon("actions.live"), addon("actions.live").SOON
+    settings = few_cells(bpy)
+    for settings.mesh.method in ("cells", "grid"):
+        bpy.ops.wangfoam.update()
+        before, points = exported(bpy, tmp_path), settings.foam.data.session_uid
+        live.SOON, settings.structure.porosity = 0, 60
+        try:
+            follow(until=lambda: settings.foam.data.session_uid != points)  # noqa: B023
+        finally:
+            live.SOON = soon
+        rough = shown(bpy)[0] * 1000
+        assert np.allclose(checks.size(rough), (20, 20, 10), atol=0.01) and area(rough) > 1.1 * area(before)
+        settings.structure.use_solid_fraction = False
+        assert is_outdated(bpy) and np.array_equal(exported(bpy, tmp_path), before)
+        assert len(shown(bpy)[0]) == len(before) and not orphans(bpy)

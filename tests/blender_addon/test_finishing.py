@@ -3,7 +3,7 @@
 import numpy as np
 
 import checks
-from scenes import exported, facts, is_outdated, quick_settings, refused, shown
+from scenes import attribute, exported, facts, is_outdated, quick_settings, refused, shown
 
 
 def open_foam(bpy):
@@ -100,3 +100,27 @@ def test_a_2d_foam_fills_a_part_in_every_view(bpy, tmp_path):
     for kind in ("sheet", "cells", "cell_volume", "particles", "local_thickness", "sample"):
         bpy.ops.wangfoam.figure(kind=kind)
     assert np.allclose(checks.size(shown(bpy)[0]), 0.02, atol=2e-4)
+
+
+def cell_counts(root, middle):
+    """How many cells show before and beyond this x, in mm."""
+    cells, places = attribute(root.data, "cell"), np.array([face.center.x for face in root.data.polygons]) * 1000
+    return [len(np.unique(cells[side])) for side in (places < middle, places > middle)]
+
+
+def test_paint_and_the_distance_from_an_object_drive_the_cell_size(bpy, tmp_path):
+    bpy.ops.wangfoam.preset(name="open-cell")
+    settings, _ = bpy.context.scene.wangfoam, cube(bpy, "Stiff", lambda corner: corner.x > 0)
+    sample, sizes = settings.sample, settings.sample.cell_size
+    settings.tiles.set, settings.mesh.error, sample.one_object = "periodic3d", 0.2, True
+    sample.use_cell_size, sizes.along, sizes.start, sizes.end = True, "weights", 9, 4
+    bpy.ops.wangfoam.fill()
+    few, many = cell_counts(settings.foam, 0)
+    assert many > 1.6 * few and not is_outdated(bpy) and checks.size(exported(bpy, tmp_path)).tolist() == [20] * 3
+    bpy.ops.object.empty_add(location=(0.02, 0, 0))
+    sizes.along, sizes.target = "distance", bpy.context.object
+    bpy.ops.wangfoam.update()
+    many, few = cell_counts(settings.foam, 0)
+    assert many > 1.4 * few
+    sizes.target.location.x = -0.02
+    assert is_outdated(bpy)
