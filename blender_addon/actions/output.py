@@ -127,6 +127,7 @@ def convert(work: Work) -> Steps:
         look = host.Look(
             keep_crumbs=look.keep_crumbs,
             quantity=look.quantity,
+            study=look.study,
             cut=look.cut,
             most_whole=math.inf,
             material=settings.material,

@@ -1,6 +1,6 @@
 """Each operator reads its settings, calls one action, and reports."""
 
-from . import adding, base, editing, figures, former, making, output, parts, places, upkeep
+from . import adding, base, editing, figures, former, making, output, parts, places, studying, upkeep
 
 CLASSES = (
     base.WANGFOAM_OT_cancel,
@@ -9,6 +9,7 @@ CLASSES = (
     *parts.CLASSES,
     *output.CLASSES,
     *places.CLASSES,
+    *studying.CLASSES,
     *figures.CLASSES,
     *editing.CLASSES,
     *upkeep.CLASSES,

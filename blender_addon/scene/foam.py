@@ -7,13 +7,13 @@ properties, so the file keeps it without the add-on. Their leading underscore hi
 
 import json
 import re
-from typing import TypedDict, Unpack, cast
+from typing import Any, TypedDict, Unpack, cast
 
 import bpy
 import numpy as np
 from bpy.types import ID, Context, FloatVectorAttribute, Mesh, Object, Scene
 
-from wangfoam import Report, WangFoamError, host
+from wangfoam import FitReport, Report, WangFoamError, host
 
 from ..settings import groups
 
@@ -67,6 +67,12 @@ class Facts(host.Summary, total=False):
     report: Report | None
     report_for: list[object]
     """The scale, the nozzle and the other choices that the report holds for."""
+    results: dict[str, dict[str, Any]]
+    """The properties that were solved for, by name."""
+    results_for: str
+    flow_legend: host.Legend
+    fitted: FitReport | None
+    fitted_to: str
 
 
 def has(block: ID | None, key: str) -> bool:

@@ -6,7 +6,7 @@ from bpy.types import Context, Material, Mesh, Object, Scene
 
 from ..settings import fields, groups
 from ..settings.changes import quietly
-from . import cutter, foam, library, materials, nodes, painting, places, tiles, transforms, whole
+from . import companions, cutter, foam, library, materials, nodes, painting, places, tiles, transforms, whole
 from .foam import OWNER, TAG, has
 from .meshes import new_mesh
 
@@ -67,6 +67,7 @@ def remove(root: Object) -> None:
     foam.require_local(root)
     cutter.remove(root)
     places.remove(root)
+    companions.remove_streamlines(root)
     tiles.clear(root)
     for theirs in root.children:
         transforms.set_parent(theirs, None)

@@ -8,6 +8,7 @@ from wangfoam import host
 
 from ..settings import groups
 from . import (
+    companions,
     foam,
     library,
     materials,
@@ -96,8 +97,11 @@ def show(context: Context, built: host.Built, made: dict[str, Mesh]) -> Object:
     if is_one_object and root.type != "MESH":
         root = roots.as_mesh_object(context, root)
     if built.is_changed:
+        is_same_design = root.get(foam.DESIGN) == built.stored.design
         foam.note(root, report_for=[])
         places.remove(root)
+        foam.note(root, results_for="", fitted=foam.facts(root).get("fitted") if is_same_design else None)
+        companions.remove_streamlines(root)
     foam.store(root, built.stored)
     if display.is_whole:
         _show_whole(context, root, built, *made.values())
@@ -115,5 +119,5 @@ def show(context: Context, built: host.Built, made: dict[str, Mesh]) -> Object:
     if before.get("view") not in (None, settings.figure.view):
         studio.fit(context, root)
     if bool(display.legend) != bool(before.get("legend")):
-        viewport.show_colours(context, bool(display.legend))
+        viewport.show_colours(context, bool(display.legend or companions.streamlines(root)))
     return root

@@ -11,7 +11,7 @@ from mathutils import Matrix
 
 from wangfoam import host
 
-from . import foam, materials, meshes, transforms
+from . import companions, foam, materials, meshes, transforms
 
 _MOST_OUTLINED = 50_000_000  # triangles
 
@@ -68,8 +68,8 @@ def of_foam(root: Object) -> Subject:
     labels = tuple((cast(TextCurve, t.data).body, np.array(transforms.world_matrix(t).translation)) for t in texts)
     edge, is_sheet = facts["edges"][0] * abs(matrix.to_scale().x), facts["view"] == "sheet"
     turn, is_flat = np.array(matrix.to_quaternion().to_matrix()), is_sheet or facts["dimension"] == 2
-    room = (1.8 * edge, 0.7 * edge)
-    return Subject(root.name, members, _points(root), turn, is_flat, not is_sheet, facts.get("legend"), labels, room)
+    room, legend = (1.8 * edge, 0.7 * edge), facts.get("legend") or companions.flow_legend(root)
+    return Subject(root.name, members, _points(root), turn, is_flat, not is_sheet, legend, labels, room)
 
 
 @contextlib.contextmanager

@@ -70,9 +70,10 @@ def _clear_part(area: Area) -> tuple[np.ndarray, np.ndarray]:
     return 2 * (low - start) / size - 1, 2 * (high - start) / size - 1
 
 
-def look_at(context: Context, root: Object) -> None:
+def look_at(context: Context, root: Object, *beside: Object) -> None:
     """Fill the clear part of each viewport with a foam: at its true size it is a speck in a scene of metres."""
-    corners = transforms.corners(root)
+    boxes = [np.array([transforms.world_matrix(one) @ Vector(at) for at in one.bound_box]) for one in beside]
+    corners = np.vstack([transforms.corners(root), *boxes])
     span = float(np.linalg.norm(np.ptp(corners, axis=0)))
     for area in context.screen.areas if context.screen and not bpy.app.background else ():
         if isinstance(space := area.spaces.active, SpaceView3D):

@@ -31,8 +31,9 @@ from .recipe_groups import (
     TileSettings,
 )
 from .sample_groups import CellSizeSettings, GradingSettings, PreferenceSettings, SampleSettings
+from .study_group import StudySettings
 
-_OF_THE_SCENE = ("foam", "live", "nozzle", "layer", "islands")
+_OF_THE_SCENE = ("foam", "study", "live", "nozzle", "layer", "islands")
 """Settings that stay as they are when another foam is chosen."""
 
 
@@ -65,6 +66,7 @@ class Settings(PropertyGroup):
     mesh = group(MeshSettings)
     sample = group(SampleSettings)
     figure = group(FigureSettings)
+    study = group(StudySettings)
     in_millimetres = switch(
         "Size by Cells", "Give the cell size and the thickness in mm, and let the tile size follow", update=announce
     )
@@ -127,6 +129,7 @@ CLASSES = (
     PreferenceSettings,
     SampleSettings,
     FigureSettings,
+    StudySettings,
     Settings,
 )
 

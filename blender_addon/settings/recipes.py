@@ -29,6 +29,7 @@ from .figure_group import FORMER_LOOKS
 from .groups import Settings
 from .recipe_groups import CHOSEN_FOR_CELLS, StageSettings
 from .sample_groups import Variation
+from .study_group import study_of
 
 MeshPath = Callable[[Object], str]
 """Gives the file that stands for an object which is a particle's shape."""
@@ -219,6 +220,8 @@ def look_of(settings: Settings, cut: host.Cut | None) -> host.Look:
     is_light = figure.light_viewport and settings.sample.one_object
     quantity = "" if figure.quantity == "none" else figure.quantity
     look = host.Look(figure.view, figure.particles, figure.codes, settings.keep_crumbs, quantity, cut, is_light)
+    if host.is_solved(quantity):
+        look = dataclasses.replace(look, study=study_of(settings.study))
     is_coated = applies(settings, "coating") and settings.structure.coating > 0
     if not settings.sample.one_object or (is_coated and figure.cuts):  # only the caps of tiles can show a core
         return look

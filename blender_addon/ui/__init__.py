@@ -1,5 +1,13 @@
 """The sidebar's panels, and the entries in Blender's menus. They only draw."""
 
-from . import figures, main, menus, output, recipe, sample
+from . import figures, main, menus, output, recipe, sample, studying
 
-CLASSES = (*main.CLASSES, *output.CLASSES, *figures.CLASSES, *sample.CLASSES, *recipe.CLASSES, *menus.CLASSES)
+CLASSES = (
+    *main.CLASSES,
+    *output.CLASSES,
+    *studying.CLASSES,
+    *figures.CLASSES,
+    *sample.CLASSES,
+    *recipe.CLASSES,
+    *menus.CLASSES,
+)

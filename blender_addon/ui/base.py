@@ -69,6 +69,33 @@ def paragraph(
         button(row, "scale_part", f"Scale to {size:g} mm", "CHECKMARK", size=size, unit="none")
 
 
+def table(layout: UILayout, context: Context, rows: list[tuple[str, str]]) -> None:
+    """Labels and values. A value goes under its label where both do not fit on one line."""
+    column = layout.column(align=True)
+    column.scale_y = 0.85
+    for label, value in rows:
+        value = sentence(value).replace(" x ", " × ")
+        is_short = width_of(context, label + value) + 24 < room(context)
+        row = column.row()
+        left = row.row()
+        left.alignment = "LEFT"
+        left.label(text=label)
+        for line in wrapped(context, value, room(context) - 8):
+            right = (row if is_short else column).row()
+            right.alignment = "RIGHT"
+            right.label(text=line)
+
+
+def colour_bar(layout: UILayout, context: Context, legend: host.Legend) -> None:
+    column = layout.column(align=True)
+    for line in wrapped(context, legend["title"], room(context)):
+        column.label(text=line)
+    row = column.grid_flow(row_major=True, columns=len(host.BAR), even_columns=True, align=True)
+    for code in host.BAR:
+        row.template_node_socket(color=(*(byte / 255 for byte in bytes.fromhex(code)), 1))
+    table(column, context, [(f"{legend['low']:g}", f"{legend['high']:g}")])
+
+
 class Form:
     """Draws the settings of one group, each with its problem under it. `prefix` is the group's in a recipe."""
 

@@ -7,7 +7,7 @@ from ..scene import cutter, foam
 from ..settings import recipes
 from ..settings.figure_group import FORMER_LOOKS, LOOKS, OVERLAYS, QUANTITIES, VIEWS
 from ..settings.groups import Settings
-from .base import Closed, button, paragraph
+from .base import Closed, button, colour_bar
 
 
 def _titled(layout: UILayout, title: str, columns: int) -> UILayout:
@@ -42,11 +42,7 @@ class WANGFOAM_PT_figures(Closed):
                     is_on = getattr(figure, kind, kind in (look, figure.view, figure.quantity))
                     button(grid, "figure", label, is_pressed=is_on, kind=kind)
         if legend := foam.facts(root).get("legend"):
-            paragraph(
-                self.layout,
-                context,
-                f"{legend['title']}: from {legend['low']:g} (violet) to {legend['high']:g} (yellow)",
-            )
+            colour_bar(self.layout, context, legend)
 
 
 CLASSES = (WANGFOAM_PT_figures,)

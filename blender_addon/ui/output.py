@@ -1,6 +1,6 @@
 """The panels for the export, its warnings and the print report."""
 
-from bpy.types import Context, UILayout
+from bpy.types import Context
 
 from wangfoam import host
 
@@ -8,25 +8,8 @@ from ..actions import output
 from ..scene import foam, places, transforms
 from ..settings import preferences, recipes
 from ..settings.groups import Settings
-from ..settings.wording import sentence, size_text
-from .base import Closed, Panel, button, paragraph, room, width_of, wrapped
-
-
-def _table(layout: UILayout, context: Context, rows: list[tuple[str, str]]) -> None:
-    """Labels and values. A value goes under its label where both do not fit on one line."""
-    column = layout.column(align=True)
-    column.scale_y = 0.85
-    for label, value in rows:
-        value = sentence(value).replace(" x ", " × ")
-        is_short = width_of(context, label + value) + 24 < room(context)
-        row = column.row()
-        left = row.row()
-        left.alignment = "LEFT"
-        left.label(text=label)
-        for line in wrapped(context, value, room(context) - 8):
-            right = (row if is_short else column).row()
-            right.alignment = "RIGHT"
-            right.label(text=line)
+from ..settings.wording import size_text
+from .base import Closed, Panel, button, paragraph, room, table, wrapped
 
 
 class WANGFOAM_PT_export(Panel):
@@ -72,7 +55,7 @@ class WANGFOAM_PT_report(Closed):
         is_shown = places.of(root) is not None
         button(layout, "show_places", icon="PINNED", is_pressed=is_shown, show=not is_shown)
         if root and (report := foam.facts(root).get("report")) and output.is_report_current(context, root):
-            _table(layout, context, host.report_rows(report) + host.curve_rows(report))
+            table(layout, context, host.report_rows(report) + host.curve_rows(report))
 
 
 CLASSES = (WANGFOAM_PT_export, WANGFOAM_PT_report)

@@ -130,3 +130,8 @@ def read_scan(path: PathLike) -> tuple[np.ndarray, list[Note]]:
     if path.suffix.lower() not in ENDINGS:
         raise FileError(f"the ending of {path} names no scan; give a folder of slices, or one of: {' '.join(ENDINGS)}")
     return _read(path), []
+
+
+def stack_of(path: Path) -> Path:
+    """For a file browser, which picks one file: its folder if it is a single slice, and otherwise itself."""
+    return path.parent if path.is_file() and path.suffix.lower() in _PICTURES and _read(path).ndim == 2 else path

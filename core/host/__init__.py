@@ -7,26 +7,31 @@ for it to show. Importing this module loads neither numba nor scipy.
 
 from ..fields.user_fields import DistanceFrom
 from ..formats.readers import endings
+from ..formats.scans import ENDINGS as SCAN_ENDINGS
 from ..formats.streams import Picture
 from ..formats.writers import WRITERS, writer_for
 from ..parts.units import UNITS
+from ..physics.properties import PROPERTIES
 from ..pipeline.sizing import with_cell_size
 from ..recipe import SECTIONS, Setting, from_dict, save_recipe, settings_of, to_dict
 from ..recipe.choices import PACKERS, SETS_2D, Choice
 from ..recipe.finishing import SIDES, Finishing
 from ..recipe.looks import LOOKS, SURFACES, Surface
+from ..recipe.materials import FLUIDS, SOLID_CHOICES, material_of
 from ..recipe.presets import preset_description, preset_names
 from ..recipe.printer import ISLANDS, Printer
 from ..recipe.sections import DEFAULT_SET
 from ..recipe.values import Length, is_given
+from ..report.properties import comparison_rows, label_of, property_rows
 from ..report.text import curve_rows, report_rows
 from ..runtime.files import cause_of, check_writable
 from ..runtime.limits import TILES_ALONG_AXIS, format_bytes
 from ..runtime.notes import Note, PlainNote, as_note
 from ..runtime.work import COMPILING
 from ..structures.advice import recipe_notes
+from ..studies.targets import QUANTITIES as TARGETS
 from .arrangement import CUT_FACES
-from .colours import PALETTE, Legend
+from .colours import BAR, PALETTE, Legend
 from .display import Cut, Display, Look, MeshArrays, Piece
 from .exchange import RETIRED, Exchange
 from .exporting import UPRIGHT, Export, Measure, Shown
@@ -42,24 +47,33 @@ from .orders import DesignOrder, PartToFill, SampleOrder, Stored, Triangles
 from .preview import Preview
 from .quantities import QUANTITIES
 from .saving import write_bytes, write_obj
+from .solving import SOLVED, Study, is_solved
+from .studying import Fit, Found, ScanFile, Solve, Streamlines
 from .tasks import Build, Built, ReadPart, Summary, Task
 
 __all__ = [
+    "BAR",
     "COMPILING",
     "CUT_FACES",
     "DEFAULT_SET",
+    "FLUIDS",
     "ISLANDS",
     "LOOKS",
     "MARKS",
     "PACKERS",
     "PAGE_WRITERS",
     "PALETTE",
+    "PROPERTIES",
     "QUANTITIES",
     "RETIRED",
+    "SCAN_ENDINGS",
     "SECTIONS",
     "SETS_2D",
     "SIDES",
+    "SOLID_CHOICES",
+    "SOLVED",
     "SURFACES",
+    "TARGETS",
     "TILES_ALONG_AXIS",
     "TOWARD",
     "UNITS",
@@ -77,6 +91,8 @@ __all__ = [
     "Exchange",
     "Export",
     "Finishing",
+    "Fit",
+    "Found",
     "Layout",
     "Legend",
     "Length",
@@ -94,13 +110,17 @@ __all__ = [
     "Printer",
     "ReadPart",
     "SampleOrder",
+    "ScanFile",
     "Setting",
     "Shot",
     "Shown",
     "Slice",
+    "Solve",
     "Source",
     "Step",
     "Stored",
+    "Streamlines",
+    "Study",
     "Summary",
     "Surface",
     "Task",
@@ -110,6 +130,7 @@ __all__ = [
     "camera_axes",
     "cause_of",
     "check_writable",
+    "comparison_rows",
     "curve_rows",
     "endings",
     "format_bytes",
@@ -117,10 +138,14 @@ __all__ = [
     "from_dict",
     "is_free_of_scale",
     "is_given",
+    "is_solved",
+    "label_of",
     "marks_of",
+    "material_of",
     "outline",
     "preset_description",
     "preset_names",
+    "property_rows",
     "recipe_notes",
     "report_rows",
     "save_recipe",

@@ -20,6 +20,7 @@ from .cutting import Cutter
 from .display import Look, MeshArrays, Piece, display_of
 from .layer import Layer, Shading, coarsened, digest_of
 from .quantities import Gauge
+from .solving import Study, is_solved
 
 MOST_TRIMMED = 1000
 """In a sample of more tiles, crumbs show: they are specks there, and each would cost a mesh of its own."""
@@ -91,14 +92,14 @@ class Arranger:
         if self._cutter:
             self._uncut, self._removed = self._cutter.sort(self._tiling.shape)
         if look.view == "cells":
-            self._add_cells(look.quantity)
+            self._add_cells(look.quantity, look.study)
         elif rough:
             self._present = rough[1]
             self._add_layer(Layer("body", rough[0], self._tiling, self._top, Shading(is_flat=True)))
         else:
             self._add_layer(self._bodies(look, progress))
             if look.quantity and look.view != "sheet":
-                self._colour(look.quantity)
+                self._colour(look.quantity, look.study)
         if particles and look.view == "sheet":
             has_all = sample.is_plain and len(particles.meshes) == len(sample.design.packed.tileset)
             particles = MeshLayout(particles.meshes, self._tiling) if has_all else None
@@ -164,10 +165,10 @@ class Arranger:
             low, high = low + first, high + last - self._tiling.shape
         return np.asarray(display.origin + np.array([low, high]) * display.edges)
 
-    def _add_cells(self, quantity: str) -> None:
+    def _add_cells(self, quantity: str, study: Study) -> None:
         """The cells whose middles are in the sample and are not cut away, as one mesh."""
-        sample, gauge, display = self._sample, Gauge(self._sample, self._progress), self.display
-        centres, quantity = gauge.centres(), "" if quantity == "local_thickness" else quantity
+        sample, gauge, display = self._sample, Gauge(self._sample, self._progress, study), self.display
+        centres, quantity = gauge.centres(), "" if quantity == "local_thickness" or is_solved(quantity) else quantity
         low, high = sample.placement.span / sample.placement.voxels
         shown = np.asarray(((centres >= low) & (centres < high)).all(axis=1))
         shown[shown] = sample.region.contains(display.origin + centres[shown] * display.edges)
@@ -188,9 +189,9 @@ class Arranger:
         normals /= np.linalg.norm(normals, axis=1, keepdims=True) + 1e-30
         return local_thickness(arrays.vertices * self.display.edges, arrays.faces, normals)
 
-    def _colour(self, quantity: str) -> None:
+    def _colour(self, quantity: str, study: Study) -> None:
         """Give each body and cap a mesh of its own at each of its positions, with a value at each vertex."""
-        gauge, display = Gauge(self._sample, self._progress), self.display
+        gauge, display = Gauge(self._sample, self._progress, study), self.display
         names = [name for name, piece in display.pieces.items() if piece.role in ("body", "cap")]
         shown = {name: self.arrays(display.pieces[name].key) for name in names if len(display.positions[name])}
         spots = [(name, at / display.pitch) for name in shown for at in display.positions[name]]
@@ -198,7 +199,7 @@ class Arranger:
             found = in_parallel(self._thickness, shown.values(), self._progress, "Measuring")
             parts = [dict(zip(shown, found, strict=True))[name] for name, _ in spots]
         else:
-            gauge.prepare()
+            gauge.prepare(quantity)
             parts = in_parallel(
                 lambda spot: gauge.at(quantity, shown[spot[0]].vertices + spot[1], _vertex_normals(shown[spot[0]])),
                 spots,

@@ -17,6 +17,23 @@ PALETTE = (
 )
 
 
+BAR = (
+    "3D2162",
+    "2A3A77",
+    "005187",
+    "006A92",
+    "008299",
+    "00999B",
+    "3BAE97",
+    "61C08E",
+    "86CE81",
+    "ABD972",
+    "CFE163",
+    "F3E656",
+)
+"""Even steps of `colour_map`, for a host's panels, which must not load its libraries."""
+
+
 class Legend(TypedDict):
     """The quantity that colours show, with its unit, and the values at both ends of the map."""
 

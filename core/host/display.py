@@ -10,6 +10,7 @@ from ..meshing.normals import corner_normals
 from ..model import SampleRecord
 from ..pipeline.samples import cell_size_mm
 from .colours import Legend
+from .solving import Study
 
 
 class Cut(NamedTuple):
@@ -43,6 +44,8 @@ class Look:
     """The part of a coated design that such a mesh has."""
     is_bare: bool = False
     """Whether such a mesh goes without the attributes that take time to measure."""
+    study: Study = Study()
+    """How a quantity that has to be solved for is."""
 
     @property
     def may_be_whole(self) -> bool:

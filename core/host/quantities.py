@@ -11,11 +11,13 @@ from ..recipe.choices import Choice
 from ..runtime.errors import LimitError, WangFoamError
 from ..runtime.work import Progress
 from .display import MeshArrays
+from .solving import SOLVED, Study, is_solved, solved_at, solved_title
 
 QUANTITIES = (
     Choice("cell_volume", "Cell Volume", "The volume of the cell that each point faces"),
     Choice("faces_per_cell", "Faces per Cell", "The number of faces of the cell that each point faces"),
     Choice("local_thickness", "Local Thickness", "The diameter of the largest ball in the solid under each point"),
+    *SOLVED,
 )
 """Blender stores a choice by its number, so new rows go at the end."""
 
@@ -28,15 +30,18 @@ _SHRINK = 0.82
 class Gauge:
     """Measures one sample. Points are in tile edges on each axis, from the corner of its tiling."""
 
-    def __init__(self, sample: SampleRecord, progress: Progress) -> None:
+    def __init__(self, sample: SampleRecord, progress: Progress, study: Study) -> None:
         if sample.tiling.size > MOST_TILES:
             raise LimitError(
                 f"cells and colours by a quantity are for up to {MOST_TILES} tiles, and this sample has "
                 f"{sample.tiling.size:,}; make it smaller for the figure"
             )
         self._sample, self._progress, self._packed = sample, progress, sample.design.packed
+        self._study = study
 
     def title(self, quantity: str) -> str:
+        if is_solved(quantity):
+            return solved_title(quantity, self._study)
         is_flat = self._sample.design.dimension == 2
         return {
             "cell_volume": "Cell area, mm²" if is_flat else "Cell volume, mm³",
@@ -58,12 +63,15 @@ class Gauge:
         stretch = (self._sample.placement.tile_size / self._packed.grid.extent)[: self._sample.design.dimension]
         return np.asarray(np.array([cell.volume for cell in self._cells.polyhedra]) * stretch.prod())
 
-    def prepare(self) -> None:
+    def prepare(self, quantity: str) -> None:
         """Do the work that all points share, after which several threads may call `at`."""
-        _ = self._cells
+        self.at(quantity, np.full((1, 3), 0.5), None)
 
     def at(self, quantity: str, points: np.ndarray, normals: np.ndarray | None) -> np.ndarray:
-        """A quantity of the cells, at each point of the surface."""
+        """A quantity of the cells, or a solution, at each point of the surface."""
+        if is_solved(quantity):
+            places = self._sample.placement.origin + points * self._sample.placement.tile_size
+            return solved_at(self._sample, quantity, self._study, places, normals, self._progress)
         points = points * self._packed.grid.extent
         if normals is not None and self._sample.design.morphology.widths():  # a wall lies between cells: step off it
             points = points + 0.1 * self._packed.cell_size * normals

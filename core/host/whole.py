@@ -15,6 +15,7 @@ from .cutting import cut_whole
 from .display import Display, Look, MeshArrays, Piece, display_of
 from .framing import far_apart
 from .quantities import Gauge, cells_at
+from .solving import Study
 
 _CREASE, _OUTER_CREASE = np.cos(np.radians(40)), np.cos(np.radians(30))
 WHOLE = "whole"
@@ -49,7 +50,7 @@ class Whole:
         self.display = whole_display(sample)
         self._arrays = self._shaded()
         if not look.is_bare:
-            self._measure(look.quantity, progress)
+            self._measure(look.quantity, look.study, progress)
 
     def arrays(self, key: str) -> MeshArrays:
         return self._arrays
@@ -80,7 +81,7 @@ class Whole:
     def _smooth(self) -> np.ndarray:
         return smooth_normals(self._vertices, self._faces[~self._is_sawn], self._normals[~self._is_sawn])
 
-    def _measure(self, quantity: str, progress: Progress) -> None:
+    def _measure(self, quantity: str, study: Study, progress: Progress) -> None:
         progress("Measuring", 0)
         sample, display, vertices = self._sample, self.display, self._vertices
         thickness = fill_gaps(vertices, local_thickness(vertices, self._faces[~self._is_sawn], self._smooth))
@@ -90,7 +91,7 @@ class Whole:
         of_vertices = {"local_thickness": thickness, "depth": depth}
         cells, random = cells_at(sample, self._middles)
         if quantity:
-            gauge = Gauge(sample, progress)
+            gauge = Gauge(sample, progress, study)
             if quantity not in of_vertices:
                 of_vertices[quantity] = gauge.at(quantity, (vertices - display.origin) / display.edges, self._smooth)
             display.quantity, display.legend = quantity, legend_for(gauge.title(quantity), of_vertices[quantity])

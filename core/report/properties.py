@@ -9,6 +9,7 @@ from .text import figure
 
 Row = tuple[str, str]
 
+_UNITS = (("_per_mm", "1/mm"), ("_mm", "mm"), ("_mpa", "MPa"), ("_w_mk", "W/(m K)"), ("_m2", "m²"))
 _LISTS = ("pore_diameters_mm", "throat_diameters_mm")
 
 
@@ -122,3 +123,11 @@ def comparison_rows(comparisons: Sequence[Mapping[str, Any]]) -> list[tuple[str,
         )
         for one in comparisons
     ]
+
+
+def label_of(key: str) -> str:
+    """A key of `comparison_rows` in short words, for a narrow panel."""
+    name, _, axis = key.partition(".")
+    words, unit = next(((name.removesuffix(end), unit) for end, unit in _UNITS if name.endswith(end)), (name, ""))
+    words = words.replace("youngs_", "").replace("_diameter", "s").replace("_", " ").capitalize()
+    return f"{words} {axis.upper()}".rstrip() + f", {unit}" * bool(unit)

@@ -17,7 +17,6 @@ from ..runtime.work import Progress
 class Quantity(NamedTuple):
     property: str
     """The row of PROPERTIES that gives it."""
-    label: str
     length_power: int
     """The power of the cell size that it goes with."""
     on_fraction: Callable[[float, bool], float]
@@ -26,16 +25,14 @@ class Quantity(NamedTuple):
     """If it has three values: the power of the stretch that their ratio goes with, without and with walls."""
 
 
-QUANTITIES = {  # Blender stores a choice by its number, so new rows go at the end
-    "pore_diameter_mm": Quantity("pores", "Pore Size", 1, lambda solid, _: -0.2 * solid**0.5 / (1 - solid)),
-    "throat_diameter_mm": Quantity("pores", "Throat Size", 1, lambda solid, _: -0.5 * solid**0.5 / (1 - solid)),
-    "solid_fraction": Quantity("", "Solid Fraction", 0, lambda *_: 1),
-    "surface_area_per_mm": Quantity("pores", "Surface Area", -1, lambda solid, walls: 0.5 * (not walls) - 0.7 * solid),
-    "youngs_modulus_mpa": Quantity(
-        "stiffness", "Young's Modulus", 0, lambda _, walls: 1.35 if walls else 2, (2.4, 1.1)
-    ),
-    "conductivity_w_mk": Quantity("conductivity", "Conductivity", 0, lambda *_: 1.15, (1.4, 0.7)),
-    "permeability_m2": Quantity("permeability", "Permeability", 2, lambda solid, _: -0.5 - 3 * solid, (0.6, 1.2)),
+QUANTITIES = {
+    "pore_diameter_mm": Quantity("pores", 1, lambda solid, _: -0.2 * solid**0.5 / (1 - solid)),
+    "throat_diameter_mm": Quantity("pores", 1, lambda solid, _: -0.5 * solid**0.5 / (1 - solid)),
+    "solid_fraction": Quantity("", 0, lambda *_: 1),
+    "surface_area_per_mm": Quantity("pores", -1, lambda solid, walls: 0.5 * (not walls) - 0.7 * solid),
+    "youngs_modulus_mpa": Quantity("stiffness", 0, lambda _, walls: 1.35 if walls else 2, (2.4, 1.1)),
+    "conductivity_w_mk": Quantity("conductivity", 0, lambda *_: 1.15, (1.4, 0.7)),
+    "permeability_m2": Quantity("permeability", 2, lambda solid, _: -0.5 - 3 * solid, (0.6, 1.2)),
 }
 _OTHER_NAMES = {"pore_size": "pore_diameter_mm", "throat_size": "throat_diameter_mm", "stiffness": "youngs_modulus_mpa"}
 

@@ -147,3 +147,16 @@ def test_the_command_reads_scans_and_refuses_idle_flags(voxels, tmp_path, capsys
     ):
         assert main(["properties", *map(str, words)]) == 2
         assert message in capsys.readouterr().err
+
+
+def test_streamlines_keep_to_the_pores_and_the_panels_bar_is_the_colour_map(design):
+    from wangfoam.host import colours, solving, streamlines
+
+    solution = solving.solution_of(
+        design.box((9, 9, 12)).record, "permeability", solving.Study(voxel=0.3), lambda *_: None
+    )
+    paths = streamlines.paths_of(solution.body, solution.fields["velocity_z"], 2, 40)
+    assert np.mean([path[0, 2] < 0.5 and path[-1, 2] > 11.5 for path in paths]) > 0.9
+    assert solving.sampled(solution.body.solid, solution.body, np.vstack(paths)).max() < 0.6
+    steps = colours.colour_map()[np.linspace(0, 255, len(colours.BAR)).round().astype(int)]
+    assert np.array([list(bytes.fromhex(code)) for code in colours.BAR]) == pytest.approx(255 * steps, abs=1)
