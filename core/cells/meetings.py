@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..runtime import simd
 from ..runtime.jit import loop
+from ..runtime.simd import WIDTH
 from ..tiles import HIGH, MIDDLE, TileSet, places
 from .relaxation import SKIN, Balls, Pairs, relax
 
@@ -37,35 +39,33 @@ def _meetings(tileset: TileSet) -> _Meetings:
 
 @loop
 def _list_pairs(
-    balls: np.ndarray, starts: np.ndarray, order: np.ndarray, meetings: _Meetings, skin: float, pairs: np.ndarray
+    columns: tuple[np.ndarray, ...], starts: np.ndarray, order: np.ndarray, meetings: _Meetings, skin: float, pairs: np.ndarray
 ) -> int:
     """Fill `pairs` with two close balls and their meeting, as far as it has room, and count all such pairs.
 
-    A row of `balls` is a centre and a radius. Class c has those from starts[c], and `order` sorts them along x.
+    The `columns` are the centres and radii of the balls in their `order`: by class from starts[c], and then along x.
     """
-    count, reach = 0, skin
-    for ball in balls:
-        reach = max(reach, 2 * ball[3] + skin)
+    (xs, ys, zs, radii), count, reach = columns, 0, skin
+    for radius in radii:
+        reach = max(reach, 2 * radius + skin)
     for meeting in range(len(meetings.weight)):
         first, second = meetings.first[meeting], meetings.second[meeting]
         sx, sy, sz = meetings.shift[meeting, 0], meetings.shift[meeting, 1], meetings.shift[meeting, 2]
-        begin, end = starts[second], starts[second + 1]
+        begin, end, is_own = starts[second], starts[second + 1], first == second and sx == 0 and sy == 0 and sz == 0
         for at in range(starts[first], starts[first + 1]):
-            i = order[at]
-            x, y, z = balls[i, 0] - sx, balls[i, 1] - sy, balls[i, 2] - sz
-            if first == second and sx == 0 and sy == 0 and sz == 0:
-                begin = at + 1
-            while begin < end and balls[order[begin], 0] < x - reach:
-                begin += 1
-            for other in range(begin, end):
-                j = order[other]
-                if balls[j, 0] > x + reach:
-                    break
-                square = (balls[j, 0] - x) ** 2 + (balls[j, 1] - y) ** 2 + (balls[j, 2] - z) ** 2
-                if square < (balls[i, 3] + balls[j, 3] + skin) ** 2:
+            begin = at + 1 if is_own else begin
+            while begin + WIDTH < end and xs[begin + WIDTH] < xs[at] - sx - reach:
+                begin += WIDTH
+            for start in range(begin, end, WIDTH):
+                x, y = simd.load_from(xs, start) - (xs[at] - sx), simd.load_from(ys, start) - (ys[at] - sy)
+                z, near = simd.load_from(zs, start) - (zs[at] - sz), simd.load_from(radii, start) + (radii[at] + skin)
+                bits = simd.as_bits((x * x + y * y + z * z < near * near) & (simd.places() < end - start))
+                while bits:
                     if count < len(pairs):
-                        pairs[count, 0], pairs[count, 1], pairs[count, 2] = i, j, meeting
-                    count += 1
+                        pairs[count, 0], pairs[count, 1], pairs[count, 2] = order[at], order[start + simd.lowest_bit(bits)], meeting
+                    count, bits = count + 1, bits & bits - 1
+                if xs[start] > xs[at] - sx + reach:
+                    break
     return count
 
 
@@ -77,14 +77,15 @@ def relaxed(
     `group` is the class of each ball, and must not fall. `spacing` is the edge of a cube with a cell's volume.
     """
     meetings, starts = _meetings(tileset), np.searchsorted(group, np.arange(len(tileset.weights) + 1)).astype(np.int64)
-    columns = rows, tileset.weights[group], np.full(len(rows), spacing), *bounds
-    balls = Balls(*(np.array(column, np.float32, order="C") for column in columns))
+    given = rows, tileset.weights[group], np.full(len(rows), spacing), *bounds
+    balls = Balls(*(np.array(column, np.float32, order="C") for column in given))
     kinds, pairs = np.c_[meetings.shift, meetings.weight].astype(np.float32), np.empty((32 * len(rows), 3), np.int32)
 
     def close_pairs() -> Pairs:
         nonlocal pairs
         order = np.lexsort((balls.rows[:, 0], group)).astype(np.int64)
-        while (count := _list_pairs(balls.rows, starts, order, meetings, SKIN * spacing, pairs)) > len(pairs):
+        columns = tuple(np.pad(balls.rows[order], [(0, WIDTH), (0, 0)]).T.copy())
+        while (count := _list_pairs(columns, starts, order, meetings, SKIN * spacing, pairs)) > len(pairs):
             pairs = np.empty((count + count // 8, 3), np.int32)
         return Pairs(pairs[:count], kinds)
 

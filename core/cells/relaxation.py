@@ -11,10 +11,10 @@ import numpy as np
 
 from ..runtime.jit import least, loop, most
 
-SKIN = 0.3
+SKIN = 0.4
 """In spacings: pairs with this gap are listed too, since they may matter before the round is over."""
 _MOST_ROUNDS, _STEPS_A_ROUND = 14, 12
-_AT_REST = 0.0028  # the root mean square step, in spacings, under which the cells' statistics no longer change
+_AT_REST = 0.085  # once a round evens out the crowding by less than this share, the cells hardly change any more
 _RATE, _MOMENTUM = np.float32(0.35), np.float32(0.92)
 _LONGEST_STEP = np.float32(0.03)  # in spacings. Without it, shared balls fly out of their tiles
 _FELT = np.float32(1.3)  # balls crowd each other within this many times the sum of their radii
@@ -97,16 +97,19 @@ def _push(balls: np.ndarray, pairs: Pairs, state: _State) -> None:
 
 @loop
 def _move(balls: Balls, state: _State, builds_pressure: bool) -> float:
-    """One step of heavy-ball descent, which clears the sums. Gives the root mean square step, in spacings."""
-    rows, velocities, sums, mean, trend, moved, free = balls.rows, state.velocities, state.sums, 0.0, 0.0, 0.0, 1e-9
+    """One step of heavy-ball descent, which clears the sums. Gives how unevenly the balls are crowded."""
+    rows, velocities, sums, mean, trend, free = balls.rows, state.velocities, state.sums, 0.0, 0.0, 1e-9
     for i in range(len(rows)):
         for column in range(4):
             sums[i, column] /= balls.weights[i]
         if balls.low[i, 0] < balls.high[i, 0]:
             mean, trend, free = mean + sums[i, 3], trend + sums[i, 3] * state.sizes[i], free + 1
+    mean, trend, uneven = mean / free, trend / free, 0.0
     for i in range(len(rows)):
-        if builds_pressure and balls.low[i, 0] < balls.high[i, 0]:
-            velocities[i, 3] += _GAIN * (sums[i, 3] - (mean + state.sizes[i] * trend) / free) - _LEAK * velocities[i, 3]
+        excess = (sums[i, 3] - mean - state.sizes[i] * trend) * (balls.low[i, 0] < balls.high[i, 0])
+        uneven += excess * excess
+        if builds_pressure:
+            velocities[i, 3] += _GAIN * excess - _LEAK * velocities[i, 3]
         square = _ZERO
         for axis in range(3):
             velocities[i, axis] = _MOMENTUM * velocities[i, axis] + _RATE * sums[i, axis]
@@ -115,8 +118,7 @@ def _move(balls: Balls, state: _State, builds_pressure: bool) -> float:
         for axis in range(3):
             place = least(most(rows[i, axis] + brake * velocities[i, axis], balls.low[i, axis]), balls.high[i, axis])
             velocities[i, axis], rows[i, axis], sums[i, axis] = place - rows[i, axis], place, 0
-            moved += (velocities[i, axis] / balls.spacings[i]) ** 2
-    return np.sqrt(moved / free)
+    return np.sqrt(uneven / free)
 
 
 def relax(balls: Balls, close_pairs: Callable[[], Pairs]) -> None:
@@ -124,10 +126,12 @@ def relax(balls: Balls, close_pairs: Callable[[], Pairs]) -> None:
     sizes = balls.rows[:, 3].astype(np.float64) / balls.spacings
     sizes = ((sizes - sizes.mean()) / (sizes.std() + 1e-4)).astype(np.float32)
     state = _State(np.zeros_like(balls.rows), np.zeros_like(balls.rows), sizes, np.ones(6 * _RUN, np.float32))
+    before = np.inf
     for done in range(_MOST_ROUNDS):
-        pairs = close_pairs()
+        pairs, uneven = close_pairs(), 0.0
         for _ in range(_STEPS_A_ROUND):
             _push(balls.rows, pairs, state)
-            step = _move(balls, state, done >= 2)  # at first the balls lie at random, and crowding means nothing
-        if done >= 4 and step < _AT_REST:
+            uneven += _move(balls, state, done >= 2)  # at first the balls lie at random, and crowding means nothing
+        if done >= 4 and uneven > (1 - _AT_REST) * before:
             return
+        before = uneven

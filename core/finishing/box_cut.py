@@ -96,6 +96,11 @@ class BoxCut:
         _sort(patch.vertices, patch.faces, self.inner, _BAND * self.gap, bits, places)
         return bits, places
 
+    def meets(self, bounds: np.ndarray) -> np.ndarray:
+        """Whether each box, given by its corners, comes near a side or beyond it."""
+        band = _BAND * self.gap
+        return np.asarray(((bounds[:, 0] < self.inner[0] + band) | (bounds[:, 1] > self.inner[1] - band)).any(axis=1))
+
     def split(self, patch: Patch) -> tuple[Patch, Patch]:
         """The faces that the cut leaves as they are, and those that `finished` must get."""
         places = self._places(patch)[1]

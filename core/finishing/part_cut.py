@@ -56,6 +56,8 @@ class PartCut:
     gap: float
     step: float
     """How far apart the points may be that stand for the surfaces."""
+    gets_solid: bool
+    """Whether it gets a whole foam that is closed by itself. Otherwise it gets pores, closed by lids."""
 
     @functools.cached_property
     def _solids(self) -> tuple[Any, Any]:
@@ -80,20 +82,20 @@ class PartCut:
         reach = radii + 0.6 * self.step
         return np.asarray(self._surface.query(centres, distance_upper_bound=reach.max(initial=0))[0] < reach)
 
-    def finished(self, near: Sequence[Patch], is_solid: bool = False) -> list[Patch]:
-        """The cut foam, and the sample's own surfaces, which have no normals.
+    def split(self, patch: Patch) -> tuple[Patch, Patch]:
+        """Of cells that the surfaces meet: the faces that the cut leaves as they are, and those for `finished`."""
+        return NO_PATCH, patch
 
-        `near` are the pores of the cells that the surfaces meet, closed by lids. Or they are all of a foam that
-        `is_solid`: closed without any lids.
-        """
+    def finished(self, near: Sequence[Patch]) -> list[Patch]:
+        """The cut foam, and the sample's own surfaces, which have no normals."""
         if sum(len(patch.faces) for patch in near) * _BYTES_TO_CUT > limits.free_memory():
             raise UnsoundError("its surface meets too many cells to be cut in the free memory")
         foam, (outer, inner) = welded(near), self._solids
         is_lid = np.isnan(foam.normals[:, 0])[foam.faces].any(axis=1)
-        faces = foam.faces if is_solid else foam.faces[:, ::-1]
+        faces = foam.faces if self.gets_solid else foam.faces[:, ::-1]
         try:
             pores, name = _marked(foam.vertices.astype(np.float32), faces[~is_lid], faces[is_lid])
-            if is_solid:
+            if self.gets_solid:
                 result = outer - (inner - pores) if inner else outer ^ pores
             else:
                 result = outer - (pores ^ inner if inner else pores)

@@ -13,7 +13,8 @@ Packs = tuple[Pack, Pack, Pack]
 @inline
 def at(vertices: np.ndarray, vertex: int) -> Vector:
     """The position of a vertex, whose coordinates are the first three entries of its row."""
-    return 1.0 * vertices[vertex, 0], 1.0 * vertices[vertex, 1], 1.0 * vertices[vertex, 2]
+    row = np.uint64(vertex)  # unsigned, so that no check is made for an index from the end
+    return 1.0 * vertices[row, 0], 1.0 * vertices[row, 1], 1.0 * vertices[row, 2]
 
 
 @inline

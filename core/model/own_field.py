@@ -58,5 +58,5 @@ def _block(
 ) -> NetworkField:
     network = cells.network(position)
     block = NetworkField(network, form, sizes, openness, kept(network) if kept else None)
-    _ = block.members
+    _ = block.members, network.planes, network.cell_bounds
     return block

@@ -82,4 +82,4 @@ def cutter_of(sample: SampleRecord, gap: float, spacing: float) -> BoxCut | Part
         is_plain = region.cylinder and min(region.open_sides, default=4) >= 4
         inner = _cylinder(_within_skin(sample, sample.skin)) if is_plain else _core(sample, outer)
     is_sealed = sample.skin > 1.5 * sample.placement.spacing.max() and not region.is_open
-    return PartCut(outer, inner, bool(is_sealed), gap, spacing / 3)
+    return PartCut(outer, inner, bool(is_sealed), gap, spacing / 3, sample.finishing.surface == "trim")

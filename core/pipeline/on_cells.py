@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator
 
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
 import numpy as np
 
 from ..analysis.members import member_thicknesses
@@ -22,7 +25,8 @@ from ..meshing.pores.detail import Detail
 from ..meshing.pores.mesher import PoreMesher
 from ..model import DesignRecord, SampleRecord
 from ..model.cells import SampleCells
-from ..runtime.work import Progress, streamed
+from ..model.own_field import OwnField
+from ..runtime.work import Progress, in_parallel, streamed
 from ..structures.advice import fallback_note
 from .cutters import cutter_of
 from .exact_cut import FINISHING, cleaned
@@ -30,6 +34,7 @@ from .own_cells import own_field
 
 _PATCH = 200  # cells
 _CALIBRATED = 16  # cells
+_SURELY_MESHED = 20_000  # cells. Those of a smaller sample are found while it is calibrated
 _MEASURED = 40  # cells
 _FARTHEST_SEED = 1.8  # from any point of its cell, in spacings
 _THINNEST_IN_GAPS = 12
@@ -54,8 +59,14 @@ def _calibration(sample: SampleRecord) -> Calibration:
         own, edges = own_field(sample), sample.cells.edges
         spacing = spacing_of(sample.design.packed.cell_size, 3) * np.cbrt(edges.prod())
         factor = float(np.mean(own.sizes.values[..., 0] / own.sizes.values[..., 1]) * spacing)
-        field, cells = typical_cells(sample.design, own.form, edges, factor, _CALIBRATED)
-        sample.made.calibration = calibrated(field, cells, sample.design.recipe.mesh.error)
+
+        def calibrate() -> None:
+            field, cells = typical_cells(sample.design, own.form, edges, factor, _CALIBRATED)
+            sample.made.calibration = calibrated(field, cells, sample.design.recipe.mesh.error)
+
+        meanwhile = [lambda: own.block((0, 0, 0))] * (own.cells.count < _SURELY_MESHED)
+        in_parallel(lambda job: job(), [*meanwhile, calibrate])
+        assert sample.made.calibration is not None
     return sample.made.calibration
 
 
@@ -65,7 +76,8 @@ def _detail(sample: SampleRecord) -> Detail:
     gap = min(1.25 * GAP, thinnest / _THINNEST_IN_GAPS)
     if gap < 12 * rounding:
         raise UnsoundError("its members are too thin for a file's precision at this size")
-    return detail_for(own.form, sample.design.recipe.mesh.error, gap, rounding, _calibration(sample).bias)
+    detail = detail_for(own.form, own.sizes, sample.design.recipe.mesh.error, gap, rounding)
+    return detail._replace(bias=_calibration(sample).bias)
 
 
 def _in_patches(network: Network, cells: np.ndarray) -> Iterator[np.ndarray]:
@@ -80,55 +92,73 @@ def _in_patches(network: Network, cells: np.ndarray) -> Iterator[np.ndarray]:
 
 
 def _sorted_cells(mesher: PoreMesher, cutter: BoxCut | PartCut, cells: SampleCells) -> tuple[np.ndarray, np.ndarray]:
-    """Whether each cell is to be meshed, and whether it is one of those that a part's boolean gets."""
+    """Whether each cell is to be meshed, and whether it is one of those that the cut meets."""
     network, corners = mesher.field.network, mesher.field.network.cell_bounds
     box = cutter.inner if isinstance(cutter, BoxCut) else cells.bounds
     is_near = ((corners[:, 1] > box[0]) & (corners[:, 0] < box[1])).all(axis=1)
     reach = _FARTHEST_SEED * cells.source.spacing * cells.edges  # the outermost cells have vast bounds
     is_near &= ((network.seeds > box[0] - reach) & (network.seeds < box[1] + reach)).all(axis=1)
+    if isinstance(cutter, BoxCut):
+        return is_near, cutter.meets(corners)
     is_cut = np.zeros(len(is_near), bool)
-    if isinstance(cutter, PartCut) and mesher.field.kept is not None:  # a trimmed foam is closed, and is cut whole
+    if mesher.field.kept is not None:  # a trimmed foam is closed, and is cut whole
         is_cut[network.walls[network.ring_walls[mesher.stumps.any(axis=1)[network.ring_struts]]]] = True
         return is_cut, is_cut
-    if isinstance(cutter, PartCut):
-        near, (centres, radii) = np.flatnonzero(is_near), network.cell_balls
-        is_cut[near] = cutter.meets(centres[near], radii[near])
-        is_near[near] = is_cut[near] | cutter.in_inner(centres[near])
+    near, (centres, radii) = np.flatnonzero(is_near), network.cell_balls
+    is_cut[near] = cutter.meets(centres[near], radii[near])
+    is_near[near] = is_cut[near] | cutter.in_inner(centres[near])
     return is_near, is_cut
 
 
-def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterator[Measured]:
-    own, near = own_field(sample), list[Patch]()
-    cutter = cutter_of(sample, detail.gap / 1.25, float(own.sizes.values[..., 1].min()))
+class _Job(NamedTuple):
+    mesher: PoreMesher
+    cells: np.ndarray
+    is_cut: bool
+    lidded: np.ndarray | None
+    """As `PoreMesher.patch` takes it."""
+    done: float
+
+
+def _jobs(own: OwnField, detail: Detail, cutter: BoxCut | PartCut) -> Iterator[_Job | None]:
+    """Block by block, the cells that are cut first. None stands after the last of those."""
     positions = list(own.cells.positions())
-
-    def mesh(job: tuple[PoreMesher, np.ndarray, np.ndarray | None, bool]) -> tuple[Measured, Patch]:
-        mesher, cells, is_inner, is_cut = job
-        patch = mesher.patch(cells, is_inner)
-        whole, cut = (
-            cutter.split(patch) if isinstance(cutter, BoxCut) else (NO_PATCH, patch) if is_cut else (patch, NO_PATCH)
-        )
-        return measured(whole), cut
-
     for done, position in enumerate(positions):
-        progress("Meshing", done / len(positions))
-        mesher, box = PoreMesher(own.block(position), detail), own.cells.box(position)
-        network = mesher.prepared().field.network
-        is_meshed, is_cut = _sorted_cells(mesher, cutter, own.cells)
+        mesher, box = PoreMesher(own.block(position), detail).prepared(), own.cells.box(position)
+        network, (is_meshed, is_cut) = mesher.field.network, _sorted_cells(mesher, cutter, own.cells)
         is_meshed = is_meshed & ((network.seeds >= box[0]) & (network.seeds < box[1])).all(axis=1)
         if not network.is_closed[is_meshed].all():
             raise UnsoundError("its packing has too few particles around the sample to close the outer cells")
-        lidded = is_cut if own.kept is None else None
-        jobs = [(mesher, cells, lidded, True) for cells in _in_patches(network, np.flatnonzero(is_meshed & is_cut))]
-        jobs += [(mesher, cells, None, False) for cells in _in_patches(network, np.flatnonzero(is_meshed & ~is_cut))]
-        for number, (whole, cut) in enumerate(streamed(mesh, jobs)):
-            progress("Meshing", (done + number / len(jobs)) / len(positions))
-            near += [cut] * (len(cut.faces) > 0)
-            yield whole
-    progress("Meshing", 1)
-    progress(FINISHING, 0)
-    finished = cutter.finished(near) if isinstance(cutter, BoxCut) else cutter.finished(near, own.kept is not None)
-    yield from map(measured, finished)
+        lidded = is_cut if isinstance(cutter, PartCut) and own.kept is None else None
+        cut, whole = (list(_in_patches(network, np.flatnonzero(is_meshed & some))) for some in (is_cut, ~is_cut))
+        shares = iter((done + np.linspace(0, 1, len(cut) + len(whole), endpoint=False)) / len(positions))
+        yield from (_Job(mesher, cells, True, lidded, next(shares)) for cells in cut)
+        yield from [None] * (position == positions[-1])
+        yield from (_Job(mesher, cells, False, None, next(shares)) for cells in whole)
+
+
+def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterator[Measured]:
+    """The cut is finished on a thread of its own, while the cells within are meshed."""
+    own, near = own_field(sample), list[Patch]()
+    cutter = cutter_of(sample, detail.gap / 1.25, float(own.sizes.values[..., 1].min()))
+
+    def mesh(job: _Job | None) -> tuple[Measured, Patch, float] | None:
+        if job is None:
+            return None
+        patch = job.mesher.patch(job.cells, job.lidded)
+        whole, cut = cutter.split(patch) if job.is_cut else (patch, NO_PATCH)
+        return measured(whole), cut, job.done
+
+    with ThreadPoolExecutor(1) as pool:
+        for made in streamed(mesh, _jobs(own, detail, cutter)):
+            if made is None:
+                finished = pool.submit(lambda: [measured(patch) for patch in cutter.finished(near)])
+                continue
+            progress("Meshing", made[2])
+            near += [made[1]] * (len(made[1].faces) > 0)
+            yield made[0]
+        progress("Meshing", 1)
+        progress(FINISHING, 0)
+        yield from finished.result()
     progress(FINISHING, 1)
 
 

@@ -9,15 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...fields.network_field import NetworkField
-from ...fields.probing import Form
+from ...fields.probing import Form, Sizes
 from ..patches import UnsoundError
 from .detail import Detail
 from .mesher import PoreMesher
 
-_ERROR_IN_RADII = 1.9  # what `mesh.error` allows a round strut
+_ERROR_IN_RADII = 2.2  # what `mesh.error` allows a round strut
+_STOUT = 0.09  # the radius, in spacings, under which a strut counts as slender
 _FINEST = 0.008
 _FINER = 5
-_MOST_BIAS = 1.5
+_MOST_BIAS = 2.5
 
 
 class Calibration(NamedTuple):
@@ -27,16 +28,19 @@ class Calibration(NamedTuple):
     solid_fraction: float
 
 
-def detail_for(form: Form, error: float, gap: float, rounding: float, bias: float = 0.0) -> Detail:
-    """`error` is the recipe's. The sharper a strut's corners are, the less of it they allow."""
-    sharpness = form.profile.outer / form.profile.inner if not form.wall else 1.0
-    error = max(_ERROR_IN_RADII * error / sharpness**2.4, _FINEST)
-    return Detail(error, _rings(error, sharpness), bias, gap, rounding)
+def detail_for(form: Form, sizes: Sizes, error: float, gap: float, rounding: float) -> Detail:
+    """`error` is the recipe's. Sharp corners allow less of it, and struts that are mere lines in the foam more."""
+    sharpness, slenderness = 1.0, 1.0
+    if not form.wall:
+        sharpness = form.profile.outer / form.profile.inner
+        slenderness = max(_STOUT / (form.radius * float((sizes.values[..., 0] / sizes.values[..., 1]).max())), 1)
+    error = max(_ERROR_IN_RADII * error / sharpness**2.4 * min(slenderness ** (1 / 3), 2.2), _FINEST)
+    return Detail(error, _rings(error, sharpness), 0.0, gap, rounding)
 
 
 def _rings(error: float, sharpness: float) -> int:
     """From a rim to a ridge the surface turns by a sixth of a circle, or by more around a sharp corner."""
-    return max(round(sharpness**1.5 * np.pi / 3 / np.sqrt(8 * error) + 0.45) - 1, 0)
+    return max(round(sharpness**1.5 * np.pi / 3 / np.sqrt(8 * error) + 0.5) - 1, 0)
 
 
 def _meshed(field: NetworkField, cells: np.ndarray, detail: Detail) -> tuple[float, float]:
@@ -50,7 +54,7 @@ def _meshed(field: NetworkField, cells: np.ndarray, detail: Detail) -> tuple[flo
 def calibrated(field: NetworkField, cells: np.ndarray, error: float) -> Calibration:
     """From some closed cells of a field."""
     thinnest = min(filter(None, field.form[:2])) * float(field.sizes.values[..., 0].min())
-    coarse = detail_for(field.form, error, thinnest / 100, 1e-5 * thinnest)
+    coarse = detail_for(field.form, field.sizes, error, thinnest / 100, 1e-5 * thinnest)
     fine = coarse._replace(error=coarse.error / _FINER, rings=round((coarse.rings + 1) * np.sqrt(_FINER)) - 1)
     try:
         (plain, triangles), (moved, _), (closer, _) = (

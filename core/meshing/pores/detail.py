@@ -25,7 +25,7 @@ class Detail(NamedTuple):
 def tolerance_of(form: Form, detail: Detail, factor: float, spacing: float) -> float:
     """How far an edge may lie from the surface, in mm."""
     if form.wall:
-        return detail.error * min(max(form.wall * factor, 0.04 * spacing), 0.08 * spacing)
+        return detail.error * min(max(0.7 * form.wall * factor, 0.03 * spacing), 0.05 * spacing)
     return detail.error * min(form.radius * factor, 0.11 * spacing)
 
 

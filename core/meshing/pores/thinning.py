@@ -17,6 +17,7 @@ from .windows import bow
 
 _LEAST_AGREEMENT = 0.8  # the cosine between a new face and its corners' normals
 _MOST_AROUND = 500
+_NEXT, _LAST = 0b00_10_01, 0b01_00_10  # for each place in a face, two bits with the next and with the one after
 
 
 class Work(NamedTuple):
@@ -24,7 +25,7 @@ class Work(NamedTuple):
     """A face that is gone starts with -1."""
     heads: np.ndarray
     links: np.ndarray
-    """From heads[vertex], a chain of its corners, each three times a face plus its place there. It ends in -1."""
+    """From heads[vertex], a chain of its corners, each four times a face plus its place there. It ends in -1."""
     around: np.ndarray
     """For each face at one vertex: the next two corners, and the vertex's own."""
 
@@ -32,7 +33,7 @@ class Work(NamedTuple):
     def of(cls, webs: Webs, hits: Hits) -> "Work":
         most, around = 2 * int(webs.starts[-1]), np.empty((2 * _MOST_AROUND, 3), np.int32)
         return cls(
-            np.empty((most, 3), np.int32), np.full(len(hits.values), -1, np.int32), np.empty(3 * most, np.int32), around
+            np.empty((most, 3), np.int32), np.full(len(hits.values), -1, np.int32), np.empty(4 * most, np.int32), around
         )
 
 
@@ -48,11 +49,11 @@ def _is_sturdy(a: Vector, b: Vector, c: Vector, middle: Vector, rounding: float)
 def _list_around(work: Work, vertex: int, start: int) -> int:
     count, corner = start, work.heads[vertex]
     while corner >= 0 and count < start + _MOST_AROUND:
-        face = corner // 3
+        face, place = np.uint32(corner >> 2), corner & 3
         if work.faces[face, 0] >= 0:
             work.around[count, 0], work.around[count, 1] = (
-                work.faces[face, (corner + 1) % 3],
-                work.faces[face, (corner + 2) % 3],
+                work.faces[face, _NEXT >> 2 * place & 3],
+                work.faces[face, _LAST >> 2 * place & 3],
             )
             work.around[count, 2], count = corner, count + 1
         corner = work.links[corner]
@@ -64,47 +65,40 @@ def _merge(work: Work, vertex: int, count: int, into: int) -> None:
     for i in range(count):
         corner = work.around[i, 2]
         if work.around[i, 0] == into or work.around[i, 1] == into:
-            work.faces[corner // 3, 0] = -1
+            work.faces[corner >> 2, 0] = -1
         else:
-            work.faces[corner // 3, corner % 3], work.links[corner], work.heads[into] = into, work.heads[into], corner
+            work.faces[corner >> 2, corner & 3], work.links[corner], work.heads[into] = into, work.heads[into], corner
     work.heads[vertex] = -1
 
 
 @inline
-def _cost(
+def _may_merge(
     work: Work, hits: Hits, vertex: int, count: int, into: int, middle: Vector, limit: float, rounding: float
-) -> float:
-    """The error of merging a vertex into a neighbour. It is infinite if that is over the limit or spoils a face."""
-    points, normals, worst, off = hits.points, hits.normals, 0.0, np.inf
+) -> bool:
+    """Whether merging a vertex into a neighbour keeps the error within the limit, and spoils no face."""
+    points, normals, around, off = hits.points, hits.normals, work.around, np.inf
     before = after = -1
     for i in range(count):
-        before = work.around[i, 0] if work.around[i, 1] == into else before
-        after = work.around[i, 1] if work.around[i, 0] == into else after
+        before = around[i, 0] if around[i, 1] == into else before
+        after = around[i, 1] if around[i, 0] == into else after
     for i in range(count):
-        other = work.around[i, 0]
-        if other != into and other != before and other != after:
-            worst = max(worst, bow(points, normals, into, other))
-            if worst >= limit:
-                return np.inf
-    a = at(points, into)
+        other = around[i, 0]
+        if other != into and other != before and other != after and bow(points, normals, into, other) > limit:
+            return False
+    a, way = at(points, into), minus(at(points, vertex), middle)
+    between = cross(way, minus(a, middle))  # the face that takes the vertex's place has a corner on each side of this
     for i in range(count):
-        one, other = work.around[i, 0], work.around[i, 1]
+        one, other = around[i, 0], around[i, 1]
         if one != into and other != into:
             b, c = at(points, one), at(points, other)
-            normal, smooth = (
-                cross(minus(b, a), minus(c, a)),
-                along(along(at(normals, into), at(normals, one), 1.0), at(normals, other), 1.0),
-            )
+            normal = cross(minus(b, a), minus(c, a))
+            smooth = along(along(at(normals, into), at(normals, one), 1.0), at(normals, other), 1.0)
             size = np.sqrt(dot(normal, normal))
             if dot(normal, smooth) < 3 * _LEAST_AGREEMENT * size or not _is_sturdy(a, b, c, middle, 4 * rounding):
-                return np.inf
-            way = minus(at(points, vertex), middle)
-            holds = (dot(cross(minus(a, middle), minus(b, middle)), way) <= 0) & (
-                dot(cross(minus(c, middle), minus(a, middle)), way) <= 0
-            )
-            if holds or off == np.inf:
+                return False
+            if off == np.inf or dot(between, minus(b, middle)) * dot(between, minus(c, middle)) <= 0:
                 off = abs(dot(normal, minus(at(points, vertex), a))) / size
-    return max(worst, off) if off < limit else np.inf
+    return off < limit
 
 
 @loop
@@ -112,15 +106,16 @@ def _thin(work: Work, hits: Hits, first: int, last: int, middle: Vector, toleran
     """One sweep over a cell's own vertices. Gives how many went."""
     merged = 0
     for vertex in range(first, last):
-        count, best, limit = _list_around(work, vertex, 0), -1, tolerance
-        for i in range(count if 3 <= count < _MOST_AROUND else 0):
-            into = work.around[i, 0]
-            cost = _cost(work, hits, vertex, count, into, middle, limit, rounding) if into >= first else np.inf
-            if cost < limit:
-                best, limit = into, cost
-        if best >= 0:
-            _merge(work, vertex, count, best)
-            merged += 1
+        count, normal, best, second = _list_around(work, vertex, 0), at(hits.normals, vertex), (-1.0, -1), (-1.0, -1)
+        for i in range(count if 3 <= count < _MOST_AROUND else 0):  # the two toward which the surface turns least
+            other = (dot(normal, at(hits.normals, work.around[i, 0])), np.int64(work.around[i, 0]))
+            if other[1] >= first and other[0] > second[0]:
+                best, second = (other, best) if other[0] > best[0] else (best, other)
+        for _, into in (best, second):
+            if into >= 0 and _may_merge(work, hits, vertex, count, into, middle, tolerance, rounding):
+                _merge(work, vertex, count, into)
+                merged += 1
+                break
     return merged
 
 
@@ -163,8 +158,8 @@ def _add(work: Work, count: int, first: int, a: int, b: int, c: int) -> int:
     if a == b or b == c or c == a:
         return count
     work.faces[count, 0], work.faces[count, 1], work.faces[count, 2] = a, b, c
-    for corner in range(3 * count, 3 * count + 3):
-        vertex = work.faces[count, corner % 3]
+    for corner in range(4 * count, 4 * count + 3):
+        vertex = work.faces[count, corner & 3]
         if vertex >= first:
             work.links[corner], work.heads[vertex] = work.heads[vertex], corner
     return count + 1
@@ -172,7 +167,7 @@ def _add(work: Work, count: int, first: int, a: int, b: int, c: int) -> int:
 
 @loop
 def triangulate(webs: Webs, hits: Hits, detail: Detail, work: Work) -> int:
-    """Fill the faces of `work`, and count them. Gives -1 if a cell cannot be proved sound."""
+    """Fill the faces of `work`, and count them. Gives less than 0 if a cell cannot be proved sound."""
     count, points, normals = 0, hits.points, hits.normals
     for cell in range(len(webs.tolerances)):
         first, last = webs.first + webs.rays.starts[cell], webs.first + webs.rays.starts[cell + 1]

@@ -38,8 +38,8 @@ def bow(points: np.ndarray, normals: np.ndarray, one: int, other: int) -> float:
 def spoke(outlines: Outlines, wall: int, number: int) -> Vector:
     """From a wall's hub to a point of its outline. The numbers go round."""
     first, count = outlines.starts[wall], outlines.starts[wall + 1] - outlines.starts[wall]
-    point = outlines.rings[first + (number - count if number >= count else number + count if number < 0 else number)]
-    return minus(at(outlines.points, point), at(outlines.hubs, wall))
+    entry = first + (number - count if number >= count else number + count if number < 0 else number)
+    return minus(at(outlines.points, outlines.rings[np.uint64(entry)]), at(outlines.hubs, wall))
 
 
 @inline
@@ -74,29 +74,33 @@ def _aim(outlines: Outlines, form: Form, sizes: Sizes, detail: Detail, radii: np
 
 
 @inline
-def _may_skip(
-    outlines: Outlines, wall: int, rims: Hits, hub: int, one: int, other: int, limit: float, gap: float
-) -> bool:
+def _may_skip(outlines: Outlines, wall: int, rims: Hits, hub: int, one: int, other: int, limit: float, gap: float) -> bool:
     """Whether the spokes between two may go. `limit` is a window's tolerance, or the step on a shut wall."""
-    first, count = outlines.starts[wall], outlines.starts[wall + 1] - outlines.starts[wall]
+    count = outlines.starts[wall + 1] - outlines.starts[wall]
+    if hub >= 0:
+        start, end = hub + 1 + one, hub + 1 + (other - count if other >= count else other)
+        way, is_straight = minus(at(rims.points, end), at(rims.points, start)), True
+        for number in range(one + 1, other):
+            off = minus(at(rims.points, hub + 1 + (number - count if number >= count else number)), at(rims.points, start))
+            is_straight &= dot(cross(off, way), cross(off, way)) <= limit**2 * dot(way, way)
+        if not is_straight or (limit > gap and bow(rims.points, rims.normals, start, end) > limit):
+            return False
     a, b = spoke(outlines, wall, one), spoke(outlines, wall, other)
-    for number in range(one, other + 1):
+    if hub < 0 and dot(minus(a, b), minus(a, b)) > limit**2:
+        return False
+    for number in range(one + 1, other + 1):
         c = spoke(outlines, wall, number)
-        is_turned = dot(a, c) < _WIDEST_TURN * np.sqrt(dot(a, a) * dot(c, c))
-        if is_turned or outlines.kinds[outlines.rings[first + number % count]] != SOLID:
+        if dot(a, c) < 0 and dot(a, c) ** 2 > _WIDEST_TURN**2 * dot(a, a) * dot(c, c):
             return False
-    if hub < 0:
-        return dot(minus(a, b), minus(a, b)) < limit**2
-    start, end = hub + 1 + one % count, hub + 1 + other % count
-    way = minus(at(rims.points, end), at(rims.points, start))
-    for number in range(one + 1, other):
-        off = minus(at(rims.points, hub + 1 + number % count), at(rims.points, start))
-        rest = minus(way, off)
-        if number == one + 1 == other - 1 and min(dot(off, off), dot(rest, rest)) < gap**2:
-            return True
-        if dot(cross(off, way), cross(off, way)) > limit**2 * dot(way, way):
-            return False
-    return bow(rims.points, rims.normals, start, end) < limit
+    return True
+
+
+@inline
+def _are_solid(outlines: Outlines, first: int, numbers: tuple[int, int, int]) -> bool:
+    total = 0
+    for number in numbers:
+        total += outlines.kinds[outlines.rings[first + number]] != SOLID
+    return total == 0
 
 
 @loop
@@ -114,20 +118,21 @@ def _choose(outlines: Outlines, form: Form, sizes: Sizes, detail: Detail, starts
             tolerance_of(form, detail, factor, spacing) if hub >= 0 else 1.3 * step_of(form, detail, factor, spacing)
         )
         # Spokes that crowd each other go first, then any that the tolerance can do without.
-        for sweep in range(3):
-            before, allowed = -1, limit * (0.1, 0.5, 1.0)[sweep]
-            while not is_spoke[first + count + before]:
+        for allowed in (2 * detail.gap, max(0.35 * limit, 2 * detail.gap), max(limit, 2 * detail.gap)):
+            before = count - 1
+            while not is_spoke[first + before]:
                 before -= 1
             for number in range(count):
-                if is_spoke[first + number]:
-                    after = number + 1
-                    while not is_spoke[first + after % count]:
-                        after += 1
-                    start = before % count
-                    if _may_skip(outlines, wall, rims, hub, start, start + after - before, allowed, 2 * detail.gap):
-                        is_spoke[first + number] = False
-                    else:
-                        before = number
+                if not is_spoke[first + number]:
+                    continue
+                after = number + 1 if number + 1 < count else 0
+                while not is_spoke[first + after]:
+                    after = after + 1 if after + 1 < count else 0
+                is_free = not is_trimmed or _are_solid(outlines, first, (before, number, after))
+                if is_free and _may_skip(outlines, wall, rims, hub, before, after + count * (after <= before), allowed, 2 * detail.gap):
+                    is_spoke[first + number] = False
+                else:
+                    before = number
 
 
 def windows_of(
