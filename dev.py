@@ -58,7 +58,15 @@ def guarantee(options: argparse.Namespace) -> None:
     environments.require_programs("prusa-slicer")
     environments.require_libraries({"OpenGL": "libopengl0", "GL": "libgl1"})
     python, count = environments.development("test", "guarantee"), (options.rest or ["600"])[0]
-    run(python, "-m", "pytest", "-q", "--capture=no", f"--long={count}", "tests/core/test_guarantee.py")
+    run(
+        python,
+        "-m",
+        "pytest",
+        "-q",
+        "--capture=no",
+        f"--long={count}",
+        *sorted(ROOT.glob("tests/core/test_guarantee*.py")),
+    )
 
 
 def build(options: argparse.Namespace) -> None:

@@ -17,3 +17,9 @@ def pytest_addoption(parser):
     parser.addoption("--slow", action="store_true", help="run the tests that are marked as slow too")
     parser.addoption("--long", type=int, help="how many random recipes to try, with MeshLab as a second judge")
     parser.addoption("--blender", action="append", default=[], help="PYTHON::ZIP of a bpy to test the add-on in")
+
+
+@pytest.fixture
+def long_run(request):
+    """How many recipes `python3 dev.py guarantee` asks for, or None in the usual run."""
+    return request.config.getoption("--long")

@@ -14,7 +14,7 @@ from ..formats.writers import ENDINGS, writer_for
 from ..meshing.rehearsal import REHEARSALS
 from ..parts import Part
 from ..parts.holes import lids
-from ..recipe import Recipe, Stage, Tiles
+from ..recipe import Grading, Recipe, Stage, Tiles
 from ..recipe.presets import preset
 from ..runtime.jit import announce_compilation
 from ..runtime.work import Progress, in_parallel, silent
@@ -58,7 +58,13 @@ def _fills() -> None:
 
 def _cells() -> None:
     tiny = {"tiles.set": "periodic3d", "tiles.size": 12.0, "tiles.resolution": 25, "structure.kind": "foam"}
-    generate(preset("open-cell").changed(tiny), mesh=False)
+    design = generate(preset("open-cell").changed(tiny))
+    design.box((8, 8, 8), cell_size=Grading("x", 6, 7)).report(layer=None)
+    design.cylinder(8, 8).voxels(keep_crumbs=True, voxel=1.0)
+    generate(preset("open-cell").changed(tiny | {"mesh.method": "grid"}), mesh=False)
+    generate(preset("support-free").changed({"cells.per_tile": 8, "tiles.set": "periodic3d"})).assemble().voxels(
+        voxel=2.0
+    )
 
 
 def _smooth_foam() -> None:

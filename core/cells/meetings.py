@@ -39,7 +39,12 @@ def _meetings(tileset: TileSet) -> _Meetings:
 
 @loop
 def _list_pairs(
-    columns: tuple[np.ndarray, ...], starts: np.ndarray, order: np.ndarray, meetings: _Meetings, skin: float, pairs: np.ndarray
+    columns: tuple[np.ndarray, ...],
+    starts: np.ndarray,
+    order: np.ndarray,
+    meetings: _Meetings,
+    skin: float,
+    pairs: np.ndarray,
 ) -> int:
     """Fill `pairs` with two close balls and their meeting, as far as it has room, and count all such pairs.
 
@@ -62,7 +67,11 @@ def _list_pairs(
                 bits = simd.as_bits((x * x + y * y + z * z < near * near) & (simd.places() < end - start))
                 while bits:
                     if count < len(pairs):
-                        pairs[count, 0], pairs[count, 1], pairs[count, 2] = order[at], order[start + simd.lowest_bit(bits)], meeting
+                        pairs[count, 0], pairs[count, 1], pairs[count, 2] = (
+                            order[at],
+                            order[start + simd.lowest_bit(bits)],
+                            meeting,
+                        )
                     count, bits = count + 1, bits & bits - 1
                 if xs[start] > xs[at] - sx + reach:
                     break

@@ -75,7 +75,9 @@ def sample_graph(sample: SampleRecord) -> Any:
     """A networkx graph. `Sample.graph` describes it."""
     design, placement, flat = sample.design, sample.placement, slice(sample.design.dimension)
     if not design.morphology.diameter:
-        raise WangFoamError("only a foam has a graph of struts; choose another structure.kind, or export a .csv")
+        raise WangFoamError(
+            "only a foam of flat-sided cells has a graph of struts; choose another structure, or export a .csv"
+        )
     count = sample.cells.count
     limits.require_memory(_BYTES_A_CELL * count, f"the graph of about {count:,.0f} cells", "use a smaller sample")
     cells = sample.cells.network()

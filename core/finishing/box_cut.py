@@ -13,7 +13,8 @@ import numpy as np
 from ..meshing.patches import Patch, UnsoundError, welded
 from ..runtime.jit import loop
 from .booleans import manifold3d
-from .tidy import PINNED, tidied
+from .opposite_sides import caps_alike, merged_alike
+from .tidy import FIXED, PINNED, tidied
 
 _BAND = 4  # gaps. Vertices this near a side may be merged with those of the cut
 _INSIDE, _NEAR, _OUTSIDE = range(3)
@@ -58,6 +59,14 @@ def _clipped(patch: Patch, sides: np.ndarray, side: int, level: float) -> tuple[
     return patch, np.r_[sides, sides[inner] & sides[outer] | 1 << side]
 
 
+def _rims(patch: Patch, sides: np.ndarray) -> list[np.ndarray]:
+    """For each side, the edges that were cut there, as a cap has them."""
+    starts, ends = patch.faces.ravel(), patch.faces[:, [1, 2, 0]].ravel()
+    shared = sides.take(starts) & sides.take(ends)
+    edges, shared = np.c_[ends, starts][shared > 0], shared[shared > 0]
+    return [edges[shared >> side & 1 > 0] for side in range(6)]
+
+
 def _loops(edges: np.ndarray) -> Iterator[list[int]]:
     following = dict(edges.tolist())
     if len(following) < len(edges) or following.keys() != set(following.values()):
@@ -75,7 +84,7 @@ def _across(side: int, faces_out: bool) -> list[int]:
 
 
 def _filled(vertices: np.ndarray, edges: np.ndarray, axes: list[int]) -> np.ndarray:
-    if not (rings := [np.array(ring) for ring in _loops(edges)]):
+    if not (rings := [np.array(ring) for ring in _loops(edges) if len(ring) > 2]):
         return np.empty((0, 3), np.int64)
     flat = np.ascontiguousarray(vertices[:, axes])
     return np.asarray(np.concatenate(rings)[manifold3d.triangulate([flat[ring] for ring in rings], allow_convex=False)])
@@ -87,6 +96,8 @@ class BoxCut:
     inner: np.ndarray
     """The corners of the box within the skin. An open side is that of the `outer` box."""
     gap: float
+    is_periodic: bool = False
+    """Whether opposite sides must get the very same triangles."""
 
     def _is_open(self, side: int) -> bool:
         return bool(self.inner[side % 2, side // 2] == self.outer[side % 2, side // 2])
@@ -160,18 +171,20 @@ class BoxCut:
         ranks, sides = np.where(self._places(patch)[0], 0, PINNED), np.zeros(len(patch.vertices), np.int64)
         for side in range(6):
             patch, sides = _clipped(patch, sides, side, self.inner[side % 2, side // 2])
-        heads, tails = patch.faces.ravel(), patch.faces[:, [1, 2, 0]].ravel()
-        shared = sides.take(heads) & sides.take(tails)
-        edges, shared = np.c_[tails, heads][shared > 0], shared[shared > 0]
-        outlines = self._outlines(patch.vertices, sides, [edges[shared >> side & 1 > 0] for side in range(6)])
+        patch = merged_alike(patch, sides, np.vstack(_rims(patch, sides)), self.gap) if self.is_periodic else patch
+        outlines = self._outlines(patch.vertices, sides, _rims(patch, sides))
         corners = [box[np.arange(8)[:, None] >> np.arange(3) & 1, np.arange(3)] for box in (self.outer, self.inner)]
         vertices, normals = np.vstack([patch.vertices, *corners]), np.pad(patch.normals, [(0, 16), (0, 0)])
         caps = [
             _filled(vertices, np.vstack(outline), _across(number % 6, number > 5 or self._is_open(number)))
             for number, outline in enumerate(outlines)
         ]
+        first, ranks = len(ranks), np.r_[ranks, 1 + (sides & sides - 1 > 0)[len(ranks) :], [3] * 16]
+        if self.is_periodic:
+            ranks[first:] = FIXED
+            for axis in range(3):
+                caps[2 * axis : 2 * axis + 2] = caps_alike(vertices, *caps[2 * axis : 2 * axis + 2], axis)
         faces = np.vstack([patch.faces, *caps])
-        ranks = np.r_[ranks, 1 + (sides & sides - 1 > 0)[len(ranks) :], [3] * 16]
         if (tidy := tidied(vertices, faces, ranks, np.zeros(len(faces), bool), self.gap)) is None:
             raise UnsoundError("a cut leaves faces too close for a file's precision")
         is_cap = tidy.sources >= len(patch.faces)

@@ -66,7 +66,7 @@ def _collapse(points: np.ndarray, faces: np.ndarray, pairs: np.ndarray, is_chang
     return is_gone
 
 
-def _pushed_apart(points: np.ndarray, pairs: np.ndarray, gap: float) -> np.ndarray:
+def pushed_apart(points: np.ndarray, pairs: np.ndarray, gap: float) -> np.ndarray:
     result, low, high = points.astype(np.float64), points.min(axis=0), points.max(axis=0)
     for _ in range(30):
         ways = result[pairs[:, 1]] - result[pairs[:, 0]]
@@ -92,7 +92,7 @@ def spaced(mesh: Mesh, gap: float = GAP) -> Mesh | None:
             is_used[faces] = True
             if not len(pairs := pairs[is_used[pairs].all(axis=1)]) or stays.all():
                 break
-        moved = _pushed_apart(points, pairs, 1.25 * gap + 2 * finest_step(points))
+        moved = pushed_apart(points, pairs, 1.25 * gap + 2 * finest_step(points))
         is_changed |= around(len(points), faces, pairs)
         faces = (np.cumsum(is_used, dtype=np.int32) - 1)[faces]
         if (found := rounded(moved[is_used], faces, is_changed, most=gap)) is None:

@@ -11,10 +11,13 @@ import numpy as np
 from ..meshing.patches import renumbered
 from ..meshing.vectors import Vector, at, cross, dot, minus
 from ..runtime.jit import inline, loop
-from .rounding import finest_step, rounded
+from .rounding import around, finest_step, rounded
+from .spacing import close_pairs, pushed_apart
 
 GAP = 0.0012
 """In mm. Programs that weld do so up to 0.001."""
+FIXED = 99
+"""The rank of a vertex that stays where it is, with its edges to other such."""
 PINNED = 100
 """The rank of a vertex that has faces in another patch, and so must stay as it is."""
 _ROUNDS = 30
@@ -88,6 +91,8 @@ def _collapse(work: _Work, gone: int, kept: int, flat: float) -> bool:
     for face in own:
         b, c = _others(faces, face, gone)
         common += _is_joined(work, kept, b)
+        if b != kept and c != kept and work.ranks[b] == work.ranks[c] == work.ranks[kept] == FIXED:
+            return False
         if b != kept and c != kept and _height(points, gone, b, c) > flat:
             before, after = _normal(points, gone, b, c), _normal(points, kept, b, c)
             if dot(before, after) <= 0.3 * np.sqrt(dot(before, before) * dot(after, after)):
@@ -113,6 +118,8 @@ def _turn(work: _Work, face: int, a: int, b: int, c: int) -> bool:
         if _others(faces, beside, b)[0] == a:
             other, d = beside, _others(faces, beside, b)[1]
     if other < 0 or work.is_locked[d] or d == c or min(work.ranks[c], work.ranks[d]) == PINNED:
+        return False
+    if work.ranks[a] == work.ranks[b] == FIXED or work.ranks[c] == work.ranks[d] == FIXED:
         return False
     lowest, normal = min(_height(points, a, d, c), _height(points, b, c, d)), _normal(points, b, a, d)
     if (
@@ -151,7 +158,12 @@ def _round(work: _Work, low: np.ndarray, gap: float, flat: float) -> int:
         longest, is_done = max(_square(points, a, b), _square(points, b, c), _square(points, c, a)), False
         for turn in range(6):
             gone, kept = (a, b) if turn & 1 else (b, a)
-            if not is_done and ranks[gone] <= ranks[kept] < PINNED and _square(points, a, b) < gap * gap:
+            if (
+                not is_done
+                and ranks[gone] <= ranks[kept] < PINNED
+                and ranks[gone] < FIXED
+                and _square(points, a, b) < gap * gap
+            ):
                 is_done = _collapse(work, gone, kept, flat)
             a, b, c = (b, c, a) if turn & 1 else (a, b, c)
         for _ in range(3):
@@ -198,5 +210,12 @@ def tidied(
     is_left = faces[:, 0] >= 0
     faces, is_low = faces[is_left], np.empty(is_left.sum(), bool)
     _find_low(points, faces, 8 * flat, is_low)
-    found = rounded(points, faces, is_low | (suspects | is_changed)[is_left], ranks < PINNED)
+    suspects, used = is_low | (suspects | is_changed)[is_left], renumbered(faces, len(points))[0]
+    used = used[ranks[used] < PINNED]
+    pairs, found = used[close_pairs(points[used], 0.85 * gap)], None
+    if len(pairs):  # those that no collapse could merge are pushed apart, within the sides that they lie on
+        stays = (points == points[used].min(axis=0)) | (points == points[used].max(axis=0)) | (ranks >= FIXED)[:, None]
+        moved = np.where(stays, points, pushed_apart(points, pairs, 2 * gap))
+        found = rounded(moved, faces, suspects | around(len(points), faces, pairs), is_free=ranks < FIXED, most=gap / 3)
+    found = rounded(points, faces, suspects, is_free=ranks < FIXED) if found is None else found
     return None if found is None else Tidy(found, faces, sources[is_left])

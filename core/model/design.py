@@ -79,6 +79,11 @@ class DesignRecord:
         return self.recipe.mesh.method == "cells" and self.obstacle is None
 
     @property
+    def has_seams(self) -> bool:
+        """Whether its samples are meshed from its tiles' fields, which must then be sealed."""
+        return not (self.is_on_cells or self.morphology.cone_slope)
+
+    @property
     def is_round(self) -> bool:
         """Whether its surface has no crease for a viewer to keep sharp."""
         return self.dimension == 3 and not self.morphology.has_creases
@@ -91,7 +96,7 @@ class DesignRecord:
     @functools.cached_property
     def fields_to_probe(self) -> TileFields:
         """Fields whose seams do not matter. If no grid is meshed, sealing the true one would be wasted."""
-        if not self.is_on_cells:
+        if self.has_seams:
             return self.fields
         coarse = replace(self.packed, grid=Grid.of(3, self.packed.grid.extent))
         return TileFields.of(coarse, self.structure, self.findings.sealed_by)

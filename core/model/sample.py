@@ -102,7 +102,7 @@ class SampleRecord:
     def is_plain(self) -> bool:
         """Whether every tile shows just as the design has it."""
         is_whole = self.part is None and self.placement.crop is None
-        return is_whole and self.grading is None and self.packing is None and self.finishing == Finishing()
+        return is_whole and self.grading is None and not self.is_unique and self.finishing == Finishing()
 
     @property
     def voxels_in_edge(self) -> float:
@@ -127,9 +127,14 @@ class SampleRecord:
         return self.design.recipe.mesh.method == "cells" and self.obstacle is None
 
     @property
+    def is_unique(self) -> bool:
+        """Whether even its grid is meshed from its own seeds, so that no two of its tiles are alike."""
+        return bool(self.packing or self.design.morphology.cone_slope)
+
+    @property
     def has_own_field(self) -> bool:
         """Whether its field comes from its own cells, and not from its tiles."""
-        return self.is_on_cells or self.packing is not None
+        return self.is_on_cells or self.is_unique
 
     @functools.cached_property
     def cells(self) -> SampleCells:
@@ -180,8 +185,9 @@ class SampleRecord:
         stubs = self._stubs(0.55 * member) if surface == "trim" else None
         net_radius = member / 2 * (surface == "net")
         treatment = Treatment(self.skin, self.region.is_open, net_radius, stubs, self.bores, self.overhangs)
-        is_unique = self.packing is not None
-        return Shaping(self.placement, self.dimension, self.outline, treatment, self.grader, self.thickness, is_unique)
+        return Shaping(
+            self.placement, self.dimension, self.outline, treatment, self.grader, self.thickness, self.is_unique
+        )
 
     @functools.cached_property
     def groups(self) -> tuple[list[Position], np.ndarray]:

@@ -23,7 +23,11 @@ def tile_size_for(design: DesignRecord, options: SampleOptions, edges: np.ndarra
     """The edges of a tile whose cells are the smallest that are asked for, and as stretched as in these `edges`."""
     assert options.cell_size is not None
     least, most = sorted((options.cell_size.start, options.cell_size.end))
-    if design.dimension == 2 or design.recipe.cells is None or design.structure.section == "level-set":
+    if (
+        design.dimension == 2
+        or design.recipe.cells is None
+        or not (design.morphology.form(1.0) or design.structure.overhang)
+    ):
         raise WangFoamError(
             "a cell size that varies needs a 3D recipe with [cells] and a smooth structure.section; "
             "start from a preset such as open-cell or closed-cell, or grade the thickness instead"

@@ -74,7 +74,12 @@ def cutter_of(sample: SampleRecord, gap: float, spacing: float) -> BoxCut | Part
     if sample.part is None and (within[1] - within[0] < 10 * gap).any():
         raise UnsoundError("")
     if sample.part is None and not region.cylinder:
-        return BoxCut(*(box.astype(np.float32).astype(np.float64) for box in (sample.bounds, within)), gap)
+        return BoxCut(
+            sample.bounds,
+            within,
+            gap,
+            sample.options.periodic,
+        )
     if (outer := region.sound_part if sample.part else _cylinder(sample.bounds)) is None:
         raise UnsoundError("the part's faces cross or touch in a way that cannot be mended")
     inner = None

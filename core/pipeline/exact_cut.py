@@ -43,7 +43,7 @@ def fall_back(sample: SampleRecord, reason: str, what: str = "its surface") -> N
 def _cleaning(sample: SampleRecord, material: str, keep_crumbs: bool, mesh: Shells) -> Cleaning:
     voxel, design, drain = float(sample.placement.spacing.prod()), sample.design, sample.finishing.drain
     crumb = None
-    if design.morphology.has_crumbs and not keep_crumbs:
+    if design.morphology.has_crumbs and not (keep_crumbs or sample.options.periodic):  # its pieces go on opposite
         crumb = crumb_rule(sample, mesh.volumes.sum() / voxel).largest * voxel
     # A pocket that is smaller than its drain would be is filled instead. Closed cells are no pockets.
     is_closed = design.structure.has_walls and not design.structure.openness

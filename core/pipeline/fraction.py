@@ -84,7 +84,7 @@ def meshed_fractions(fields: TileFields, tiles: Sequence[int]) -> np.ndarray:
 def tile_fractions(design: DesignRecord, tiles: Iterable[int] | None = None) -> np.ndarray:
     """The solid fraction of each of these tiles, or of all."""
     tiles = list(range(len(design.packed.tileset)) if tiles is None else tiles)
-    if not (design.is_on_cells or _is_probed(design.packed)):
+    if design.has_seams and not _is_probed(design.packed):
         volumes = [mesh.solid_volume for mesh in tile_meshes(design, tiles)]
         return np.asarray(np.array(volumes) / design.packed.grid.voxels.prod())
     if missing := sorted(set(tiles) - design.probed.keys()):

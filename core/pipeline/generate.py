@@ -11,7 +11,6 @@ from ..analysis.thickness import typical_thicknesses
 from ..cells.measured import with_table_read
 from ..fields.sealed import RawFaces
 from ..formats.readers import files_read_with
-from ..meshing.rehearsal import REHEARSALS
 from ..meshing.tile_mesh import BUBBLE, VOID
 from ..model import DesignRecord, Findings
 from ..packing import Packed, PackingJob
@@ -29,6 +28,7 @@ from ..tiles import Grid
 from .fraction import SOLVING, Probes, coarse_grid_notes, probe, solve_fraction
 from .meshes import tile_meshes
 from .packers import pack
+from .rehearsals import rehearsals_for
 from .resolution import check_room, on_fine_enough_grid, on_grid
 
 Meshing = bool | Literal["all"]
@@ -132,8 +132,8 @@ def _sealed(recipe: Recipe, packed: Packed, findings: Findings, progress: Progre
     return design
 
 
-def _for_cells(recipe: Recipe, packed: Packed, findings: Findings, progress: Progress) -> DesignRecord:
-    """A design that is meshed on its cells. Its seams are sealed only if a grid is ever asked for."""
+def _without_seams(recipe: Recipe, packed: Packed, findings: Findings, progress: Progress) -> DesignRecord:
+    """A design whose samples use their own cells. Its seams are sealed only if its tiles are ever meshed."""
     sealed_by = packed.tileset.covering_tiles() if packed.tileset.is_large else None
     findings = Findings(findings.packing_key, findings.packing_notes, findings.curves, sealed_by=sealed_by)
     packed = dataclasses.replace(packed, grid=Grid.of(recipe.tiles.resolution, packed.grid.extent))
@@ -152,16 +152,16 @@ def _for_cells(recipe: Recipe, packed: Packed, findings: Findings, progress: Pro
 def _finish(recipe: Recipe, source: DesignRecord, mesh: Meshing, progress: Progress) -> DesignRecord:
     """`source` has the particles."""
     packed, findings = source.packed, source.findings
-    if mesh != "all" and dataclasses.replace(source, recipe=recipe, structure=recipe.structure).is_on_cells:
+    if mesh != "all" and not dataclasses.replace(source, recipe=recipe, structure=recipe.structure).has_seams:
         is_same = findings.is_sealed and (recipe.structure, recipe.tiles) == (
             source.recipe.structure,
             source.recipe.tiles,
         )
-        if is_same and source.is_on_cells:
+        if is_same and not source.has_seams:
             return dataclasses.replace(
                 source, recipe=recipe, meshes=dict(source.meshes) if recipe.mesh == source.recipe.mesh else {}
             )
-        return _for_cells(recipe, packed, findings, progress)
+        return _without_seams(recipe, packed, findings, progress)
     asked, had = ((one.structure, one.mesh, one.tiles.resolution) for one in (recipe, source.recipe))
     is_refined_for_a_sample = findings.resolution and recipe.structure.solid_fraction is None
     if findings.is_sealed and asked == had and not is_refined_for_a_sample:
@@ -199,7 +199,7 @@ def generate_design(
 ) -> DesignRecord:
     """If `reuse` has the particles that this recipe would pack, they are taken, and its meshes too if they suit."""
     recipe = with_table_read(recipe)
-    with announce_compilation(progress, REHEARSALS):
+    with announce_compilation(progress, rehearsals_for(recipe)):
         return _finish(recipe, packed_design(recipe, reuse, progress), mesh, progress)
 
 

@@ -1,7 +1,6 @@
 """The second way to a sample's solid: meshed on its own cells, a few hundred at a time, and cut by its surface."""
 
 from collections.abc import Iterator
-
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -148,10 +147,13 @@ def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterat
         whole, cut = cutter.split(patch) if job.is_cut else (patch, NO_PATCH)
         return measured(whole), cut, job.done
 
+    def finish() -> list[Measured]:
+        return [measured(patch) for patch in cutter.finished(near)]
+
     with ThreadPoolExecutor(1) as pool:
         for made in streamed(mesh, _jobs(own, detail, cutter)):
             if made is None:
-                finished = pool.submit(lambda: [measured(patch) for patch in cutter.finished(near)])
+                finished = pool.submit(finish)
                 continue
             progress("Meshing", made[2])
             near += [made[1]] * (len(made[1].faces) > 0)

@@ -8,9 +8,11 @@ from ..cells.tiled import spacing_of
 from ..fields.probing import Form, Sizes
 from ..model import SampleRecord
 from ..model.cells import SampleCells
+from ..model.cone_field import ConeField
 from ..model.own_field import OwnField
 from ..recipe.values import Length
 from ..runtime import limits
+from ..runtime.errors import WangFoamError
 
 _NET_DEPTH = 0.62  # of a net's middle, in its radii. The side cuts it flat, which gives it a face to stand on
 _NET_CLEARANCE = 0.3  # how far a seed is kept from a net, in spacings
@@ -66,8 +68,20 @@ def own_field(sample: SampleRecord) -> OwnField:
     return sample.made.own_field
 
 
+def foam_field(sample: SampleRecord) -> OwnField | ConeField:
+    """The bare foam of a sample that `has_own_field`."""
+    if slope := sample.design.morphology.cone_slope:
+        has_posts = not (sample.part or sample.region.cylinder or sample.options.periodic)
+        return ConeField(
+            sample.cells, slope, sample.design.structure.wall * edge_mm(sample), sizes_in(sample), has_posts
+        )
+    return own_field(sample)
+
+
 def sample_network(sample: SampleRecord) -> Network:
     """All of a sample's cells at once, in mm, with some beyond it."""
+    if sample.design.morphology.cone_slope:
+        raise WangFoamError("the cells of structure.overhang are curved, so they have no network of straight struts")
     count = sample.cells.count
     limits.require_memory(_BYTES_A_CELL * count, f"the network of about {count:,.0f} cells", "use a smaller sample")
     return (own_field(sample).cells if sample.is_on_cells else sample.cells).network()

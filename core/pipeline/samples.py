@@ -73,7 +73,7 @@ def _tiling(design: DesignRecord, shape: tuple[int, ...], options: SampleOptions
         values = (fractions - fractions.min()) / (np.ptp(fractions) + 1e-12)
         return draw(codes, shape, rng, (values, wished_for(prefer, shape, rng)))
     best, target = draw(codes, shape, rng), design.recipe.structure.solid_fraction
-    if aim and target is not None and count <= 1000 and not design.is_on_cells:
+    if aim and target is not None and count <= 1000 and design.has_seams:
 
         def miss(tiling: np.ndarray) -> float:
             return abs(float(tile_fractions(design, tiling.ravel().tolist()).mean()) - target)
@@ -95,6 +95,8 @@ def _check_suits(design: DesignRecord, options: SampleOptions, dimension: int) -
         ):
             if asked:
                 raise WangFoamError(f'{what} walls and struts, and kind = "{kind}" has none; {cure}')
+    if design.morphology.cone_slope and finishing.surface == "trim":
+        raise WangFoamError('surface = "trim" follows straight struts, and structure.overhang has none; leave it out')
     if design.structure.invert and finishing.surface != "cut":
         raise WangFoamError(
             f'surface = "{finishing.surface}" needs struts, and in an inverted foam they are void; leave it out'

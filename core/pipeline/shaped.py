@@ -9,7 +9,7 @@ from ..fields.grading import interpolated
 from ..fields.sealed import BAND, Sealed
 from ..fields.shaping import CUT, OUTSIDE, Depths, Position, Scale
 from ..model import SampleRecord
-from .own_cells import edge_mm, own_field
+from .own_cells import edge_mm, foam_field
 
 
 class Points(NamedTuple):
@@ -49,7 +49,7 @@ def _of_tiles(sample: SampleRecord, position: Position, materials: Sequence[str]
 
 def _of_own_cells(sample: SampleRecord, lines: list[np.ndarray], materials: Sequence[str]) -> _Foam:
     """`lines` are in the voxels of the whole sample."""
-    own, placement, morphology, edge = own_field(sample), sample.placement, sample.design.morphology, edge_mm(sample)
+    own, placement, morphology, edge = foam_field(sample), sample.placement, sample.design.morphology, edge_mm(sample)
     places = [low + line * step for line, low, step in zip(lines, placement.origin, placement.spacing, strict=True)]
     voxel, body = (
         float(placement.spacing.max()),
@@ -73,7 +73,7 @@ def fields_at(
         shape = tuple(map(len, lines))
         return [np.full(shape, shaping.beyond, np.float32)] * len(materials), np.zeros(shape, bool)
     lines = [line + at for line, at in zip(lines, sample.placement.voxels * position, strict=True)]
-    if is_on_cells or sample.packing:
+    if is_on_cells or sample.is_unique:
         fields, scale, to_wall = _of_own_cells(sample, lines, materials)
     else:
         fields, scale, to_wall = _of_tiles(sample, position, materials, points)

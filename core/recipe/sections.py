@@ -350,9 +350,20 @@ class Structure:
         applies=("closed", "open", "foam"),
     )
     invert: bool = setting("bool", "Invert", "Swap solid and void, for moulds and flow domains", False)
+    overhang: float | None = setting(
+        "float",
+        "Overhang",
+        "Degrees from the vertical that no wall may pass: closed cells that print without support",
+        low=20,
+        high=75,
+        applies=("closed",),
+    )
 
     def __post_init__(self) -> None:
         check_all(self, "structure.")
+        if self.overhang is not None and (self.kind != "closed" or self.openness or self.hollow or self.invert):
+            advice = 'needs plain closed cells; give kind = "closed", and no openness, hollow or invert'
+            refuse("structure.overhang", self.overhang, advice)
 
     @property
     def has_walls(self) -> bool:

@@ -5,13 +5,16 @@ import numpy as np
 from ..analysis.thickness import typical_thicknesses
 from ..model import SampleRecord
 from ..pipeline.on_cells import thicknesses_on_the_cells
+from ..pipeline.own_cells import edge_mm, keeps_thickness
 from .types import GradedRange
 
 
 def _thicknesses(sample: SampleRecord, scale: float, material: str) -> dict[str, list[float]]:
-    if sample.is_on_cells or (sample.packing and not sample.design.structure.hollow):
-        return thicknesses_on_the_cells(sample, scale)
     design, spacing = sample.design, sample.placement.spacing
+    if sample.is_on_cells or (sample.packing and not design.obstacle):
+        return thicknesses_on_the_cells(sample, scale)
+    if sample.packing and keeps_thickness(sample):  # it is measured where cells are smallest
+        scale *= design.recipe.tiles.mean_size / edge_mm(sample)
     is_known = design.findings.thicknesses and not design.structure.hollow  # older files overstate a tube's wall
     if is_known and (scale, material) == (1, "all") and not np.ptp(spacing[: design.dimension]):
         known = design.findings.thicknesses.items()

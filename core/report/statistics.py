@@ -7,7 +7,7 @@ from ..analysis.correlation import repetition, secondary_peak, two_point_probabi
 from ..cells import Network
 from ..cells.census import census
 from ..model import DesignRecord, SampleRecord
-from ..pipeline.own_cells import own_field
+from ..pipeline.own_cells import foam_field
 from ..pipeline.voxels import tile_voxels
 from ..recipe.printer import Printer
 from ..recipe.sections import MM_TIMES_PPI
@@ -37,7 +37,7 @@ def _own_voxels(sample: SampleRecord) -> tuple[np.ndarray, tuple[int, ...]]:
     """A foam that comes from no tiles as coarse voxels. It counts as one tile."""
     counts = np.ceil(sample.region.size / np.cbrt(sample.region.size.prod() / _S2_VOXELS * 8)).astype(int)
     lines = [np.linspace(*ends, count, endpoint=False) for ends, count in zip(sample.bounds.T, counts, strict=True)]
-    return (own_field(sample).on(lines) <= 0).astype(np.uint8), (1, 1, 1)
+    return (foam_field(sample).on(lines) <= 0).astype(np.uint8), (1, 1, 1)
 
 
 def _own_cells(sample: SampleRecord) -> tuple[Network, np.ndarray]:

@@ -33,6 +33,8 @@ def _too_thin(sample: SampleRecord, report: Report, nozzle: float, material: str
 
 def _traps(sample: SampleRecord, report: Report) -> Iterator[Note]:
     structure, drain, count = sample.design.structure, sample.finishing.drain, report["sealed_voids"]
+    if structure.overhang and not drain:  # it is made for filament, which leaves nothing behind
+        count, report = 0, report | {"pools_mm": []}
     if structure.has_walls and len(sample.bores) > _FEW_DRAINS:
         says = "each closed cell under the skin needs its own drain, so {holes} holes riddle the part "
         says += "and may cut into its edges and its own holes"

@@ -93,6 +93,8 @@ def _unused(recipe: Recipe, dimension: int) -> dict[str, str]:
     structure = recipe.structure
     reasons = {key: why for key, why in morphology_of(structure, dimension).unused().items() if getattr(structure, key)}
     found |= {f"structure.{key}": f"{key} has no effect {why}" for key, why in reasons.items()}
+    if structure.overhang and dimension == 2:
+        found["structure.overhang"] = "overhang has no effect in 2D, where all walls are upright"
     if structure.solid_fraction is not None:
         for key in morphology_of(structure).widths() or ["offset"]:
             if isinstance(length := getattr(structure, key), Length):

@@ -116,6 +116,11 @@ class Morphology(ABC):
 
         return sketching(sampler, clearance)
 
+    @property
+    def cone_slope(self) -> float | None:
+        """The tangent of the overhang, if its cells are those of fields/cones.py."""
+        return None
+
     def form(self, edge_mm: float) -> Form | None:
         """Its members in tiles of this edge, if they lie on the cells' network."""
         return None

@@ -8,12 +8,12 @@ import pytest
 import trimesh
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-from scipy.spatial.transform import Rotation
 
 import checks
 import wangfoam
 from crossings import crossing_faces, crossing_faces_by_meshlab
 from making import exported, slicer_info, small
+from random_parts import random_part
 from wangfoam.recipe import from_dict
 from wangfoam.recipe.presets import preset_names
 
@@ -106,12 +106,6 @@ def sample_of(design, tiles, along, shape, skin):
     return design.box(size, **options) if shape == "box" else design.cylinder(*size[[0, 2]], **options)
 
 
-@pytest.fixture
-def long_run(request):
-    """How many recipes `python3 dev.py guarantee` asks for, or None in the usual run."""
-    return request.config.getoption("--long")
-
-
 def assert_guarantee(triangles, long_run, tile_size=None):
     checks.assert_watertight(triangles, tile_size)
     assert not crossing_faces(triangles).any()
@@ -149,32 +143,6 @@ def test_any_accepted_recipe_exports_watertight(tmp_path, long_run):
     assert len(accepted) >= 2 * len(refused)
     assert max(resolution for resolution, dimension, _ in accepted if dimension == 3) >= 60
     assert {kind[1:] for kind in accepted} == {(2, True), (2, False), (3, True), (3, False)}
-
-
-def random_part(rng):
-    """Sound and unsound parts of about 25 mm. Half of them lie square to the grid, with faces in its planes."""
-
-    def box(size, at=(0, 0, 0)):
-        return trimesh.creation.box(size).apply_translation(at)
-
-    size = rng.choice([10, 15, 20, 33.3], 3)
-    ball = trimesh.creation.icosphere(2, 13)
-    shells = [
-        [box(size)],
-        [trimesh.convex.convex_hull(rng.random((30, 3)) * 30)],
-        [trimesh.creation.torus(11, 5, 24, 12)],
-        [trimesh.creation.annulus(1, 12, 14)],
-        [trimesh.creation.cone(12, 30)],
-        [box(size), trimesh.creation.cylinder(5, 30).apply_translation(size / 3)],
-        [box(size), box(size / 2, size * [0.75, 0, 0])],
-        [box(size), box(size, size * [1, 0, 0] + [0.3, 0, 0])],
-        [ball, trimesh.Trimesh(ball.vertices / 3, ball.faces[:, ::-1])],
-        [trimesh.Trimesh(ball.vertices, ball.faces[ball.triangles_center[:, 2] < 12], process=False)],
-    ][rng.integers(10)]
-    part = trimesh.util.concatenate(shells)
-    if rng.random() < 0.5:
-        return part.vertices, part.faces
-    return Rotation.from_quat(rng.normal(size=4)).apply(part.vertices) + rng.uniform(-150, 150, 3), part.faces
 
 
 def random_finish(rng):

@@ -14,7 +14,7 @@ from ..patches import UnsoundError
 from .detail import Detail
 from .mesher import PoreMesher
 
-_ERROR_IN_RADII = 2.2  # what `mesh.error` allows a round strut
+_ERROR_IN_RADII = 2.35  # what `mesh.error` allows a round strut
 _STOUT = 0.09  # the radius, in spacings, under which a strut counts as slender
 _FINEST = 0.008
 _FINER = 5

@@ -74,14 +74,18 @@ def _aim(outlines: Outlines, form: Form, sizes: Sizes, detail: Detail, radii: np
 
 
 @inline
-def _may_skip(outlines: Outlines, wall: int, rims: Hits, hub: int, one: int, other: int, limit: float, gap: float) -> bool:
+def _may_skip(
+    outlines: Outlines, wall: int, rims: Hits, hub: int, one: int, other: int, limit: float, gap: float
+) -> bool:
     """Whether the spokes between two may go. `limit` is a window's tolerance, or the step on a shut wall."""
     count = outlines.starts[wall + 1] - outlines.starts[wall]
     if hub >= 0:
         start, end = hub + 1 + one, hub + 1 + (other - count if other >= count else other)
         way, is_straight = minus(at(rims.points, end), at(rims.points, start)), True
         for number in range(one + 1, other):
-            off = minus(at(rims.points, hub + 1 + (number - count if number >= count else number)), at(rims.points, start))
+            off = minus(
+                at(rims.points, hub + 1 + (number - count if number >= count else number)), at(rims.points, start)
+            )
             is_straight &= dot(cross(off, way), cross(off, way)) <= limit**2 * dot(way, way)
         if not is_straight or (limit > gap and bow(rims.points, rims.normals, start, end) > limit):
             return False
@@ -129,7 +133,9 @@ def _choose(outlines: Outlines, form: Form, sizes: Sizes, detail: Detail, starts
                 while not is_spoke[first + after]:
                     after = after + 1 if after + 1 < count else 0
                 is_free = not is_trimmed or _are_solid(outlines, first, (before, number, after))
-                if is_free and _may_skip(outlines, wall, rims, hub, before, after + count * (after <= before), allowed, 2 * detail.gap):
+                if is_free and _may_skip(
+                    outlines, wall, rims, hub, before, after + count * (after <= before), allowed, 2 * detail.gap
+                ):
                     is_spoke[first + number] = False
                 else:
                     before = number
