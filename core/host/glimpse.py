@@ -61,7 +61,7 @@ def glimpse_of(sample: SampleRecord) -> MeshArrays:
     box = (cells.bounds - cells.origin) / cells.edges
     network = network_in(cells.source, box, _MARGIN).placed(cells.edges, cells.origin)
     thinnest = min(filter(None, own.form[:2])) * float(own.sizes.values[..., 0].min())
-    detail = detail_for(own.form, _ERROR, thinnest / 100, 1e-5 * thinnest)
+    detail = detail_for(own.form, own.sizes, _ERROR, thinnest / 100, 1e-5 * thinnest)
     mesher = PoreMesher(NetworkField(network, own.form, own.sizes, own.openness), detail).prepared()
     depths = _depths(sample, network.seeds) / spacing
     chosen = np.flatnonzero(network.is_closed & (depths > -0.6) & (depths < _DEPTH))

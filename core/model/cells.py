@@ -45,6 +45,10 @@ class SampleCells:
         """About how many cells the bounds hold."""
         return float(np.prod(np.ptp(self.bounds, axis=0) / (self.edges * self.source.mean_spacing)))
 
+    @property
+    def is_one_block(self) -> bool:
+        return all(len(cuts) == 2 for cuts in self.cuts)
+
     def positions(self) -> Iterator[Position]:
         return itertools.product(*(range(len(cuts) - 1) for cuts in self.cuts))
 
@@ -54,7 +58,7 @@ class SampleCells:
 
     def network(self, position: Position | None = None) -> Network:
         """The cells in and around a block, or around the whole sample."""
-        if position is None and any(len(cuts) > 2 for cuts in self.cuts):
+        if position is None and not self.is_one_block:
             return self._found(np.array([[-np.inf], [np.inf]]))
         with self._lock:
             if (position := position or (0,) * len(self.cuts)) not in self._networks:

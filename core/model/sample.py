@@ -131,10 +131,14 @@ class SampleRecord:
         """Whether even its grid is meshed from its own seeds, so that no two of its tiles are alike."""
         return bool(self.packing or self.design.morphology.cone_slope)
 
-    @property
+    @functools.cached_property
     def has_own_field(self) -> bool:
         """Whether its field comes from its own cells, and not from its tiles."""
-        return self.is_on_cells or self.is_unique
+        if self.is_unique or not self.is_on_cells:
+            return self.is_unique
+        # Over many blocks the tiles' fields are far quicker. They differ only at seams, unless struts are stretched.
+        is_stretched = np.ptp(self.cells.edges) > 0.01 * self.cells.edges.min()
+        return is_stretched or self.finishing.surface != "cut" or self.cells.is_one_block
 
     @functools.cached_property
     def cells(self) -> SampleCells:

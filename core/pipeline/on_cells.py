@@ -95,14 +95,14 @@ def _sorted_cells(mesher: PoreMesher, cutter: BoxCut | PartCut, cells: SampleCel
     network, corners = mesher.field.network, mesher.field.network.cell_bounds
     box = cutter.inner if isinstance(cutter, BoxCut) else cells.bounds
     is_near = ((corners[:, 1] > box[0]) & (corners[:, 0] < box[1])).all(axis=1)
-    reach = _FARTHEST_SEED * cells.source.spacing * cells.edges  # the outermost cells have vast bounds
-    is_near &= ((network.seeds > box[0] - reach) & (network.seeds < box[1] + reach)).all(axis=1)
+    reach = _FARTHEST_SEED * cells.source.spacing * cells.edges  # the outermost cells have vast bounds, or none
+    is_near &= network.is_closed & ((network.seeds > box[0] - reach) & (network.seeds < box[1] + reach)).all(axis=1)
     if isinstance(cutter, BoxCut):
         return is_near, cutter.meets(corners)
     is_cut = np.zeros(len(is_near), bool)
     if mesher.field.kept is not None:  # a trimmed foam is closed, and is cut whole
         is_cut[network.walls[network.ring_walls[mesher.stumps.any(axis=1)[network.ring_struts]]]] = True
-        return is_cut, is_cut
+        return is_cut & network.is_closed, is_cut
     near, (centres, radii) = np.flatnonzero(is_near), network.cell_balls
     is_cut[near] = cutter.meets(centres[near], radii[near])
     is_near[near] = is_cut[near] | cutter.in_inner(centres[near])
@@ -125,8 +125,6 @@ def _jobs(own: OwnField, detail: Detail, cutter: BoxCut | PartCut) -> Iterator[_
         mesher, box = PoreMesher(own.block(position), detail).prepared(), own.cells.box(position)
         network, (is_meshed, is_cut) = mesher.field.network, _sorted_cells(mesher, cutter, own.cells)
         is_meshed = is_meshed & ((network.seeds >= box[0]) & (network.seeds < box[1])).all(axis=1)
-        if not network.is_closed[is_meshed].all():
-            raise UnsoundError("its packing has too few particles around the sample to close the outer cells")
         lidded = is_cut if isinstance(cutter, PartCut) and own.kept is None else None
         cut, whole = (list(_in_patches(network, np.flatnonzero(is_meshed & some))) for some in (is_cut, ~is_cut))
         shares = iter((done + np.linspace(0, 1, len(cut) + len(whole), endpoint=False)) / len(positions))

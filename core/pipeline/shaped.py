@@ -67,13 +67,14 @@ def fields_at(
 
     A sample that is meshed on its cells has their field at `points`. On the grid it has its tiles', to fall back on.
     """
-    is_on_cells, materials = sample.is_on_cells and points is not None, sample.design.morphology.materials(material)
+    is_own = sample.is_unique or (points is not None and sample.has_own_field)
+    materials = sample.design.morphology.materials(material)
     shaping, lines = sample.shaping, points.lines if points else sample.placement.window(position).lines()
     if shaping.state[position] == OUTSIDE:
         shape = tuple(map(len, lines))
         return [np.full(shape, shaping.beyond, np.float32)] * len(materials), np.zeros(shape, bool)
     lines = [line + at for line, at in zip(lines, sample.placement.voxels * position, strict=True)]
-    if is_on_cells or sample.is_unique:
+    if is_own:
         fields, scale, to_wall = _of_own_cells(sample, lines, materials)
     else:
         fields, scale, to_wall = _of_tiles(sample, position, materials, points)
@@ -82,7 +83,7 @@ def fields_at(
     depths = (points and points.depths or shaping.depths)(position)
     if points:
         depths = Depths(*(None if depth is None else points.resample(depth) for depth in depths))
-    is_bare = not (sample.is_on_cells and (points or sample.packing))  # the cells' field has its net, or is trimmed
+    is_bare = not (is_own and sample.is_on_cells)  # the cells' field has its net, or is trimmed
     net = shaping.net(depths.net, to_wall(), scale) if is_bare and depths.net is not None else None
     for field, name in zip(fields, materials, strict=True):
         if is_bare and (stubs := shaping.treatment.stubs):
