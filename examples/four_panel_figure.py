@@ -30,8 +30,7 @@ def render_panels(folder: Path, dpi: int, samples: int) -> list[Path]:
     render()
 
     foam.add(preset="reticulated", size=(16, 8, 18))
-    foam.figure(kind="micrograph")
-    render(view="y", zoom=1.4, background="black")
+    render(style="micrograph", view="y", points=6)
 
     foam.add(preset="open-cell", size=(28, 28, 28))
     bpy.context.scene.wangfoam.cells.spread = 0.3

@@ -53,9 +53,8 @@ def silenced() -> Iterator[None]:
         os.close(nowhere)
 
 
-def render(bpy: Any, path: Path, width: int, height: int, samples: int = 12, **options: object) -> None:
+def render(bpy: Any, path: Path, width: int, height: int, **options: object) -> None:
     """A picture of so many pixels, by Render Figure."""
-    options = {"view": "perspective", "scale_bar": False} | options
     size = {"width": width / 5, "height": height / 5, "dpi": 127}
     with silenced():
-        bpy.ops.wangfoam.render_figure(filepath=str(path), samples=samples, **size, **options)
+        bpy.ops.wangfoam.render_figure(filepath=str(path), **size, **{"scale_bar": False, "samples": 10} | options)

@@ -16,7 +16,7 @@ if __name__ == "__main__":
         settings.sample.surface = "net"  # so that no strut ends in the air, and the first layer can stand
         bpy.ops.wangfoam.export(filepath=str(out / "foam.stl"))
         start = time.perf_counter()
-        render(bpy, out / "foam.png", 900, 680, samples=8, scale_bar=True)
+        render(bpy, out / "foam.png", 900, 680, samples=8, style="studio")
         print(f"Rendered foam.png in {time.perf_counter() - start:.0f} s")
         with silenced():
             bpy.ops.wm.save_as_mainfile(filepath=str(out / "foam.blend"), compress=True)

@@ -18,14 +18,16 @@ THUMBNAILS = ROOT / "blender_addon" / "settings" / "thumbnails"
 Scenes = Iterator[tuple[str, dict[str, object]]]
 """Sets up one scene after another, and gives each one's caption and its options for Render Figure."""
 
-_LOOKS = {
-    "closed-cell": "metal",
-    "reticulated": "polymer",
-    "metal-sponge": "metal",
-    "ceramic": "ceramic",
-    "polyurethane": "polymer",
-    "aluminium": "metal",
-    "sintered": "metal",
+_SPECIMENS = {  # the preset that shows each material best, and a block's length in tile edges
+    "aluminium": ("closed-cell", 1.2),
+    "polyurethane": ("reticulated", 1.25),
+    "ceramic": ("ceramic", 1.4),
+    "carbon": ("reticulated", 1.25),
+    "resin": ("open-cell", 0.75),
+    "filament": ("open-cell", 0.9),
+    "bone": ("ceramic", 1.0),
+    "bronze": ("sintered", 2.0),
+    "clay": ("paper-foam", 1.2),
 }
 _MORPHS: dict[str, tuple[str, dict[str, float]]] = {
     "particles": ("particles", {}),
@@ -45,9 +47,7 @@ _MORPHS: dict[str, tuple[str, dict[str, float]]] = {
 
 def _foam(bpy: Any, preset: str, tiles: tuple[int, int, int], *figures: str) -> Any:
     settings = empty_scene(bpy)
-    bpy.ops.wangfoam.preset(name=preset)
-    settings.sample.tiles = tiles
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.add(preset=preset, shape="tiles", tiles=tiles)
     _show(bpy, *figures)
     return settings
 
@@ -57,13 +57,12 @@ def _show(bpy: Any, *figures: str) -> None:
         bpy.ops.wangfoam.figure(kind=kind)
 
 
-def _block(bpy: Any, preset: str, tiles: tuple[float, float, float]) -> Any:
+def _block(bpy: Any, preset: str, tiles: tuple[float, float, float], **options: object) -> Any:
     """A block of so many tile edges. The seams of one that is a whole edge long cross in its middle."""
     import wangfoam
 
     settings, edge = empty_scene(bpy), wangfoam.preset(preset).tiles.mean_size
-    bpy.ops.wangfoam.add(preset=preset, size=[edge * count for count in tiles])
-    _show(bpy, _LOOKS.get(preset, "clay"))
+    bpy.ops.wangfoam.add(preset=preset, size=[edge * count for count in tiles], **options)
     return settings
 
 
@@ -71,11 +70,38 @@ def _preset_names() -> list[str]:
     return [item[0] for item in importlib.import_module(f"{MODULE}.settings.presets").items()]
 
 
+def _specimen(bpy: Any, material: str) -> None:
+    preset, length = _SPECIMENS[material]
+    _block(bpy, preset, (length, length, 0.7 * length), material=material)
+
+
+def foam(bpy: Any) -> Scenes:
+    for material in ("aluminium", "polyurethane", "ceramic"):
+        _specimen(bpy, material)
+        yield material, {"style": "macro", "zoom": 0.9, "samples": 14}
+
+
+def materials(bpy: Any) -> Scenes:
+    for material in _SPECIMENS:
+        _specimen(bpy, material)
+        yield material.title(), {"style": "studio", "margin": 0}
+        yield f"{material.title()}, close up", {"style": "macro", "zoom": 1.6}
+
+
+def instruments(bpy: Any) -> Scenes:
+    _block(bpy, "reticulated", (1.1, 1.1, 0.6))
+    yield "Micrograph of reticulated", {"style": "micrograph", "scale_bar": True}
+    _block(bpy, "ceramic", (1.1, 1.1, 0.6))
+    yield "Micrograph of ceramic", {"style": "micrograph", "scale_bar": True}
+    empty_scene(bpy)
+    bpy.ops.wangfoam.add(preset="closed-cell", shape="cylinder", size=(45, 45, 6))
+    yield "CT slice of closed-cell", {"style": "ct", "scale_bar": True}
+
+
 def presets(bpy: Any) -> Scenes:
     for name in _preset_names():
         is_flat = name.endswith("2d")
-        _block(bpy, name, (1, 1, 0.1) if is_flat else (1, 0.5, 1))
-        _show(bpy, "clay")  # which shows any flaw best
+        _block(bpy, name, (1, 1, 0.1) if is_flat else (1, 0.5, 1), material="clay")  # which shows any flaw best
         yield name, {"view": "z" if is_flat else "y", "zoom": 1.7, "scale_bar": True}
 
 
@@ -85,7 +111,7 @@ def figures(bpy: Any) -> Scenes:
     _show(bpy, "tiles", "codes", "exploded")
     yield "Exploded, Face Codes", {}
     settings.structure.kind, settings.sample.tiles = "open", (2, 1, 1)
-    bpy.ops.wangfoam.generate()
+    bpy.ops.wangfoam.update()
     _show(bpy, "sample", "codes", "particles")
     yield "Particles", {}
     _block(bpy, "open-cell", (1, 0.7, 0.6))
@@ -109,7 +135,7 @@ def morphing(bpy: Any) -> Scenes:
         settings.structure.kind, settings.structure.use_solid_fraction = kind, "solid_fraction" in changes
         for key, value in changes.items():
             setattr(settings.structure, key, value)
-        bpy.ops.wangfoam.generate()
+        bpy.ops.wangfoam.update()
         _show(bpy, "cuts")
         yield f"{caption} = {changes[caption]}" if changes else f'kind = "{kind}"', {}
 
@@ -120,7 +146,7 @@ def filling(bpy: Any) -> Scenes:
     bpy.context.object.modifiers.new("Smooth", "SUBSURF").levels = 2
     bpy.ops.wangfoam.add_fill(preset="open-cell", longest=90)
     bpy.context.scene.wangfoam.sample.surface = "net"
-    _show(bpy, "polymer")
+    _show(bpy, "polyurethane")
     yield "A filled part, with a net", {}
     empty_scene(bpy)
     bpy.ops.mesh.primitive_torus_add(major_radius=0.02, minor_radius=0.012, major_segments=64, minor_segments=32)
@@ -139,16 +165,16 @@ def _sheet(bpy: Any, scenes: Callable[[Any], Scenes], columns: int, size: tuple[
     pictures: dict[str, Path] = {}
     for caption, options in scenes(bpy):
         pictures[caption] = folder / f"{len(pictures)}.png"
-        render(bpy, pictures[caption], size[0], size[1], 12, **options)
-    sheet(pictures, columns, IMAGES / f"{scenes.__name__}.jpg")
+        render(bpy, pictures[caption], *size, **options)
+    sheet(pictures, columns, IMAGES / f"{scenes.__name__}.jpg", has_captions=scenes is not foam)
 
 
-def _front_picture(bpy: Any, folder: Path) -> None:
+def _method(bpy: Any, folder: Path) -> None:
     from .pictures import as_jpeg
 
-    _block(bpy, "open-cell", (2, 0.9, 1))
-    render(bpy, folder / "foam.png", 1200, 520, samples=16, view="y", zoom=1.55)
-    as_jpeg(folder / "foam.png", IMAGES / "foam.jpg")
+    _foam(bpy, "paper-foam", (3, 3, 2), "tiles")
+    render(bpy, folder / "method.png", 1300, 0, content="method", scale_bar=True, points=10)
+    as_jpeg(folder / "method.png", IMAGES / "method.jpg")
 
 
 def _four_panels(bpy: Any, folder: Path) -> None:
@@ -156,7 +182,7 @@ def _four_panels(bpy: Any, folder: Path) -> None:
 
     empty_scene(bpy)
     with silenced():
-        runpy.run_path(str(ROOT / "examples" / "four_panel_figure.py"))["main"](folder / "figure.png", 300)
+        runpy.run_path(str(ROOT / "examples" / "four_panel_figure.py"))["main"](folder / "figure.png", 300, 10)
     as_jpeg(folder / "figure.png", IMAGES / "four-panels.jpg")
 
 
@@ -164,7 +190,7 @@ def _thumbnails(bpy: Any, folder: Path) -> None:
     THUMBNAILS.mkdir(exist_ok=True)
     for name in _preset_names():
         _block(bpy, name, (1, 1, 0.15) if name.endswith("2d") else (0.7, 0.7, 0.7))
-        render(bpy, THUMBNAILS / f"{name}.png", 160, 160, background="transparent", margin=0.02)
+        render(bpy, THUMBNAILS / f"{name}.png", 160, 160, background="transparent", margin=0.02, view="perspective")
 
 
 def main(archive: str, *chosen: str) -> None:
@@ -174,10 +200,13 @@ def main(archive: str, *chosen: str) -> None:
 
 def make(bpy: Any, *chosen: str) -> None:
     pictures: dict[str, Callable[[Any, Path], None]] = {
-        "foam": _front_picture,
+        "foam": lambda bpy, folder: _sheet(bpy, foam, 3, (500, 460), folder),
+        "materials": lambda bpy, folder: _sheet(bpy, materials, 6, (320, 250), folder),
+        "instruments": lambda bpy, folder: _sheet(bpy, instruments, 3, (460, 420), folder),
+        "method": _method,
         "four-panels": _four_panels,
         "thumbnails": _thumbnails,
-        "presets": lambda bpy, folder: _sheet(bpy, presets, 4, (380, 400), folder),
+        "presets": lambda bpy, folder: _sheet(bpy, presets, 4, (300, 320), folder),
         "figures": lambda bpy, folder: _sheet(bpy, figures, 3, (400, 340), folder),
         "morphing": lambda bpy, folder: _sheet(bpy, morphing, 4, (280, 280), folder),
         "filling": lambda bpy, folder: _sheet(bpy, filling, 3, (400, 320), folder),
