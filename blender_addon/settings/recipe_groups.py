@@ -196,7 +196,7 @@ def _thickness(key: str) -> float:
     fields.properties(
         wangfoam.Structure,
         asdict(START.structure),
-        {"solid_fraction": 0.3},
+        {"solid_fraction": 0.3, "overhang": 45.0},
         keyed=(*_MEMBERS, "solid_fraction", "openness"),
     )
 )

@@ -3,6 +3,11 @@
 import numpy as np
 
 from ..runtime.jit import inline, loop
+from ..runtime.lazy import library
+
+spatial = library("scipy.spatial")
+
+_CANDIDATES = 40
 
 
 @inline
@@ -55,3 +60,14 @@ def holding(centres: np.ndarray, radii: np.ndarray, points: np.ndarray) -> np.nd
         seeds[order], shape, np.searchsorted(bins[order], np.arange(shape.prod() + 1)).astype(np.int64), spots, found
     )
     return np.asarray(order.astype(np.int32)[found])
+
+
+def holding_by_cones(centres: np.ndarray, slope: float, points: np.ndarray) -> np.ndarray:
+    """The same for the cells of `fields.cones`. A point's seed is among those nearest to a spot some way above it."""
+    squeeze, spacing = np.array([1, 1, slope / 2]), np.cbrt(np.ptp(centres, axis=0).prod() / len(centres))
+    tree, found = spatial.cKDTree(centres * squeeze), []
+    for some in np.array_split(points, len(points) // 2**14 + 1):
+        near = tree.query(some * squeeze + [0, 0, spacing / 4], range(1, min(_CANDIDATES, len(centres)) + 1))[1]
+        x, y, lift = np.moveaxis((some[:, None] - centres[near]) * squeeze, 2, 0)
+        found.append(near[np.arange(len(some)), np.maximum(np.hypot(x, y) + lift, -lift).argmin(axis=1)])
+    return np.concatenate(found).astype(np.int32)

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from ..analysis.cell_lookup import holding
+from ..analysis.cell_lookup import holding, holding_by_cones
 from ..analysis.polyhedra import Cells
 from ..model import SampleRecord
 from ..recipe.choices import Choice
@@ -51,6 +51,10 @@ class Gauge:
 
     @functools.cached_property
     def _cells(self) -> Cells:
+        if self._sample.design.morphology.cone_slope:
+            raise WangFoamError(
+                "the cells of structure.overhang are curved, so they are no polyhedra to show or measure"
+            )
         self._progress("Finding the cells", 0)
         cells = Cells(self._packed, self._sample.tiling, self._sample.cells.source)
         if not cells.polyhedra:
@@ -119,7 +123,9 @@ def cells_at(sample: SampleRecord, points: np.ndarray) -> tuple[np.ndarray, np.n
     centres, radii = cells.source.seeds_in(box + np.array([[-1.5], [1.5]]) * cells.source.spacing)
     if not len(centres):
         return np.zeros(len(points), np.int32), np.zeros(len(points), np.float32)
-    numbers = holding(
-        centres, radii, (points[:, flat] - cells.origin.astype(np.float32)) / cells.edges.astype(np.float32)
-    )
+    if slope := sample.design.morphology.cone_slope:
+        numbers = holding_by_cones(centres * cells.edges + cells.origin, slope, points)
+    else:
+        own = (points[:, flat] - cells.origin.astype(np.float32)) / cells.edges.astype(np.float32)
+        numbers = holding(centres, radii, own)
     return numbers, np.random.default_rng(0).random(len(centres), np.float32)[numbers]
