@@ -8,7 +8,6 @@ import numpy as np
 
 from ..cells.measured import with_table_read
 from ..meshing.layout import MeshLayout
-from ..meshing.patches import UnsoundError
 from ..model import SampleRecord
 from ..pipeline.exact_cut import one_mesh
 from ..pipeline.generate import has_particles_of, rough_design
@@ -92,7 +91,7 @@ class Preview(Task[Built | None]):
         return whole_display(sample)
 
     def run(self, bench: Bench) -> Built | None:
-        with contextlib.suppress(WangFoamError, UnsoundError):  # the build itself will tell, if it has the same fault
+        with contextlib.suppress(WangFoamError):  # the build itself will tell, if it has the same fault
             if self.build.stored and (sample := self._sample(bench)):
                 is_whole = sample.design.is_on_cells and self.build.look.may_be_whole
                 if not is_whole or (sample.is_on_cells and sample.cells.count < _MOST_CELLS):
