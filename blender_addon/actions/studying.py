@@ -76,7 +76,7 @@ def _follow(work: Work, found: host.Found, name: str) -> Steps:
     settings = groups.of(bpy.context.scene)
     recipes.show(settings, found.recipe, name)
     with quietly():
-        if settings.sample.use_solid_fraction or recipes.graded_by(settings):
+        if (order := recipes.sample_order(settings)).finishing.solid_fraction or order.grading or order.cell_size:
             work.tell("the fit is of the bare foam, and this sample's weight or grading changes that", is_warning=True)
         if found.size:
             settings.sample.shape, settings.sample.size = "size", found.size

@@ -96,6 +96,17 @@ def colour_bar(layout: UILayout, context: Context, legend: host.Legend) -> None:
     table(column, context, [(f"{legend['low']:g}", f"{legend['high']:g}")])
 
 
+def progress(layout: UILayout, context: Context, job: jobs.Job) -> None:
+    row = layout.row(align=True)
+    row.scale_y = 1.5
+    row.progress(factor=job.done, text=f"{job.step} {job.done:.0%}")
+    button(row, "cancel", "", "X")
+    if job.compiling:
+        paragraph(
+            layout, context, "The first run compiles for this computer, which takes a quarter of a minute", "TIME"
+        )
+
+
 class Form:
     """Draws the settings of one group, each with its problem under it. `prefix` is the group's in a recipe."""
 

@@ -11,7 +11,7 @@ from ..settings import groups, presets, recipes
 from ..settings.groups import Settings
 from ..settings.wording import duration_text, sentence, size_text
 from ..worker import jobs, process
-from .base import Form, Panel, button, paragraph
+from .base import Form, Panel, button, paragraph, progress
 
 _PANELS = {"tiles": "Tile Set", "mesh": "Tile Set", "structure": "Structure"}
 
@@ -123,17 +123,6 @@ def _dimmed(layout: UILayout, is_dimmed: bool) -> UILayout:
     return row
 
 
-def _progress(layout: UILayout, context: Context, job: jobs.Job) -> None:
-    row = layout.row(align=True)
-    row.scale_y = 1.5
-    row.progress(factor=job.done, text=f"{job.step} {job.done:.0%}")
-    button(row, "cancel", "", "X")
-    if job.compiling:
-        paragraph(
-            layout, context, "The first run compiles for this computer, which takes a quarter of a minute", "TIME"
-        )
-
-
 def _start(layout: UILayout, context: Context, settings: Settings, root: Object | None) -> None:
     """The button that builds, with the time that it will take, and all that is in its way."""
     (problems, is_blocked), stale = recipes.problems(settings), staleness.check(context, root)
@@ -180,7 +169,7 @@ class WANGFOAM_PT_main(Panel):
         layout.separator()
         _cells(layout, context, settings)
         if job := jobs.current():
-            _progress(self.layout, context, job)
+            progress(self.layout, context, job)
         else:
             _start(self.layout, context, settings, root)
         if root and not (whole.mesh(root) or job) and recipes.look_of(groups.of(root), None).may_be_whole:

@@ -6,10 +6,11 @@ from wangfoam import host
 
 from ..actions import studying
 from ..scene import companions, foam
-from ..settings import preferences
+from ..settings import groups, preferences
 from ..settings.groups import Settings
 from ..settings.study_group import TARGETS, StudySettings
-from .base import Closed, Form, button, colour_bar, paragraph, table
+from ..worker import jobs
+from .base import Closed, Form, button, colour_bar, paragraph, progress, table
 
 
 def _material(layout: UILayout, group: StudySettings) -> None:
@@ -24,11 +25,25 @@ def _notes(layout: UILayout, context: Context, notes: list[host.PlainNote]) -> N
         paragraph(layout, context, host.as_note(note))
 
 
-class WANGFOAM_PT_properties(Closed):
+class _Slow(Closed):
+    """A panel whose work can take a minute, and which therefore has the progress and Cancel at its top."""
+
+    def draw(self, context: Context) -> None:
+        if (job := jobs.current()) and jobs.is_busy():
+            progress(self.layout, context, job)
+        layout = self.layout.column()
+        layout.use_property_split, layout.use_property_decorate, layout.enabled = True, False, not jobs.is_busy()
+        self.draw_into(layout, context, groups.of(context.scene))
+
+    def draw_into(self, layout: UILayout, context: Context, settings: Settings) -> None:
+        raise NotImplementedError
+
+
+class WANGFOAM_PT_properties(_Slow):
     bl_label = "Properties"
 
-    def draw_settings(self, context: Context, settings: Settings) -> None:
-        layout, group, root = self.layout, settings.study, foam.current(context)
+    def draw_into(self, layout: UILayout, context: Context, settings: Settings) -> None:
+        group, root = settings.study, foam.current(context)
         _material(layout, group)
         layout.prop(group, "subject")
         layout.prop(group, "voxel")
@@ -47,8 +62,8 @@ class WANGFOAM_PT_properties(Closed):
         row = layout.row(align=True)
         row.prop(group, "along", text="Show Along", expand=True)
         grid = layout.grid_flow(row_major=True, columns=2, even_columns=True, align=True)
-        for kind, label, _ in host.SOLVED:
-            button(grid, "figure", label, is_pressed=settings.figure.quantity == kind, kind=kind)
+        for one in host.SOLVED:
+            button(grid, "figure", one.label, is_pressed=settings.figure.quantity == one.name, kind=one.name)
         is_shown = companions.streamlines(root) is not None
         button(grid, "streamlines", is_pressed=is_shown, show=not is_shown)
         if host.is_solved(settings.figure.quantity) and (legend := foam.facts(root).get("legend")):
@@ -59,11 +74,11 @@ class WANGFOAM_PT_properties(Closed):
             layout.prop(group, "lines")
 
 
-class WANGFOAM_PT_fit(Closed):
+class WANGFOAM_PT_fit(_Slow):
     bl_label = "Fit"
 
-    def draw_settings(self, context: Context, settings: Settings) -> None:
-        layout, group, facts = self.layout, settings.study, foam.facts(foam.current(context))
+    def draw_into(self, layout: UILayout, context: Context, settings: Settings) -> None:
+        group, facts = settings.study, foam.facts(foam.current(context))
         Form(layout, context, group, "study.")(*TARGETS)
         needs = {host.TARGETS[key].property for key in TARGETS if getattr(group, f"use_{key}")} - {"", "pores"}
         if needs:

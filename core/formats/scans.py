@@ -91,7 +91,8 @@ def _slices(folder: Path) -> tuple[list[Path], list[Note]]:
     for file in pictures:
         if parts := _NUMBERED.fullmatch(file.name.lower()):
             runs[parts[1], parts[3]].append((int(parts[2]), file))
-    longest, *others = [*sorted(map(sorted, runs.values()), key=len, reverse=True), []]
+    stacks: list[list[tuple[int, Path]]] = [sorted(run) for run in runs.values()]
+    longest, *others = [*sorted(stacks, key=len, reverse=True), []]
     if len(longest) < 2:
         raise FileError(f"{folder} holds no numbered slices, such as 001.tif and 002.tif; check the path")
     if 2 * len(others[0]) > len(longest):

@@ -99,7 +99,7 @@ def solve_flow(body: Body, pores: Pieces, axis: int, done: Done) -> Flow:
     load[:3][INNER] = extent * is_open
     friction_cycle(load[:3], mobility)
     least = is_open / np.maximum(friction.diagonal[INNER], np.float32(1e-9))
-    mobility = np.maximum(mobility[INNER], least) * np.float32(edges**-2)[:, None, None, None]
+    mobility = np.maximum(mobility[INNER], least) * (edges**-2).astype(np.float32)[:, None, None, None]
     at_ends = mobility * (extent < 1)
     ties = np.sum([at_ends[a] + np.roll(at_ends[a], -1, a) for a in range(3)], axis=0) * within
     darcy, darcy_cycle = stencil.assemble((mobility - at_ends)[:, None], ties[None])

@@ -81,7 +81,7 @@ def material_of(
     ):
         if (value := values[index] if given is None else given) is not None:
             values[index] = number(key, value, low, high)
-    material = Material(*values, fluid=number("fluid", 0.0 if fluid is None else fluid, 0, 10**9))
+    material = Material(*values + [number("fluid", 0.0 if fluid is None else fluid, 0, 10**9)])
     if not material.conductivity + material.fluid:
         refuse("conductivity", 0, "conducts nothing, with no fluid either; give a value above 0")
     return material

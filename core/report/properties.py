@@ -72,10 +72,7 @@ _ROWS: dict[str, Callable[[Mapping[str, Any]], list[Row]]] = {
 def property_rows(name: str, result: Mapping[str, Any]) -> list[Row]:
     """A label and a value for each main figure. Three values are along x, y and z."""
     error = "unknown" if result["error"] is None else f"about {result['error']:.1%}"
-    return [
-        *_ROWS[name](result),
-        ("Error", f"{error}, on voxels of {result['voxel_mm']:.3g} mm, {result['boundaries']}"),
-    ]
+    return [*_ROWS[name](result), ("Error", error), ("Voxels", f"{result['voxel_mm']:.3g} mm, {result['boundaries']}")]
 
 
 def _mean(values: list[Any]) -> Any:

@@ -22,7 +22,7 @@ Row = dict[str, str]
 
 _MOST_CASES = 100_000
 _ALONG = ("x", "y", "z")
-_COLUMNS = {
+_COLUMNS: dict[str, Mapping[str, Sequence[str]]] = {
     "stiffness": {
         "youngs_modulus_mpa": _ALONG,
         "shear_modulus_mpa": ("yz", "xz", "xy"),
@@ -105,7 +105,7 @@ def cases_of(recipe: Recipe, vary: Mapping[str, Sequence[Any]], seeds: int, job:
 
 
 def _figures(case: Case) -> tuple[dict[str, Any], list[str]]:
-    job, figures, warnings = case.job, {}, []
+    job, figures, warnings = case.job, dict[str, Any](), list[str]()
     design = generate_design(case.recipe if job.size else on_one_tile(case.recipe), False)
     if job.size:
         sample = of_size(design, job.size, SampleOptions())

@@ -32,6 +32,7 @@ _SHUT = 0.03
 """Windows that take less of the cells' surface are taken for flaws of the scan."""
 _SOLID, _SIZE, _SPREAD, _WINDOWS, _CHORDS = range(5)
 _WEIGHTS = np.array([1.5, 1, 0.5, 0.25, 1, 1, 1])
+_SLOPES = {"size": {_SIZE: 1.0}, "spread": {_SPREAD: 1.0, _SIZE: 0.1}, "openness": {_WINDOWS: 0.5, _SOLID: -0.3}}
 _AXES = np.eye(3, dtype=np.int64).tolist()
 
 
@@ -138,12 +139,7 @@ def _matched(recipe: Recipe, scan: Body, wanted: np.ndarray, progress: Progress)
             slopes[_SOLID], slopes[_SIZE] = (2 - structure.has_walls) * (1 - solid) ** 0.6, -0.35 * solid**0.5
             slopes[_WINDOWS] = -at.values[_WINDOWS] * solid**0.5
         else:
-            for row, slope in {
-                "size": {_SIZE: 1},
-                "spread": {_SPREAD: 1, _SIZE: 0.1},
-                "openness": {_WINDOWS: 0.5, _SOLID: -0.3},
-            }[knob].items():
-                slopes[row] = slope
+            slopes[list(_SLOPES[knob])] = list(_SLOPES[knob].values())
         return slopes
 
     start = knobs.start | dict(zip(STRETCHES, shape.clip(-1.2, 1.2).tolist(), strict=True))

@@ -137,7 +137,7 @@ def test_the_command_prints_plots_and_writes_fields(design, tmp_path, capsys, mo
 def test_the_command_reads_scans_and_refuses_idle_flags(voxels, tmp_path, capsys):
     np.save(path := tmp_path / "a.npy", voxels)
     assert main(["properties", str(path), "--voxel", "0.2", "--of", "conductivity", "--resample", "0.4"]) == 0
-    assert "on voxels of 0.4 mm, platens" in capsys.readouterr().out
+    assert "0.4 mm, platens" in capsys.readouterr().out
     for words, message in (
         ([path], "--voxel"),
         ([path, "--voxel", 1, "--size", 3, 3, 3], "--size has no effect"),
