@@ -22,6 +22,7 @@ from ..report.statistics import design_summary
 from ..report.types import DesignSummary
 from ..runtime.errors import RecipeError
 from ..runtime.files import PathLike, atomic_write, read_bytes
+from ..runtime.limits import require_address_space
 from ..runtime.work import Progress, silent
 from ..storage import design_file
 from .sample import Sample
@@ -367,6 +368,7 @@ def generate(
         raise RecipeError("generate takes a Recipe; get one from wangfoam.preset or wangfoam.load_recipe")
     if isinstance(mesh, str) and mesh != "all":
         refuse("mesh", mesh, 'is unknown; give True, False or "all"')
+    require_address_space()
     return Design(generate_design(recipe, mesh, reuse.record if reuse else None, progress))
 
 
@@ -387,4 +389,5 @@ def load(path: PathLike) -> Design:
     FileError
         If it is missing, damaged, no design, or of a newer format than this release reads.
     """
+    require_address_space()
     return Design(design_file.decode(read_bytes(path), str(path)))

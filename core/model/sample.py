@@ -184,7 +184,7 @@ class SampleRecord:
     def shaping(self) -> Shaping:
         if self.part:
             window = (self.placement.voxels + 2 * self.skin / self.placement.spacing + 12).prod()
-            limits.require_memory(30 * window, "this skin", "use larger cells or a thinner skin")
+            limits.require_memory(30 * window, "a tile of this part", "use larger cells or a thinner skin")
         surface, member = self.finishing.surface, self.design.member_mm(self.placement.spacing)
         stubs = self._stubs(0.55 * member) if surface == "trim" else None
         net_radius = member / 2 * (surface == "net")

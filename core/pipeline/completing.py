@@ -13,8 +13,9 @@ from ..model import DesignRecord, Products, Region, SampleRecord
 from ..parts import Part
 from ..recipe import Finishing
 from ..runtime import limits
-from ..runtime.errors import WangFoamError
+from ..runtime.errors import LimitError, WangFoamError
 from ..runtime.jit import announce_compilation
+from ..runtime.notes import note
 from ..runtime.work import Progress, silent
 from ..slicing.hollows import Hollows
 from ..slicing.layers import Slicer
@@ -63,6 +64,10 @@ def _check_limits(sample: SampleRecord) -> None:
             room = sample.part.volume if sample.part else sample.region.volume
             triangles = faces * room / float(sample.placement.tile_size.prod())
         limits.require_triangles(triangles)
+        if sample.finishing.solid_fraction is not None and triangles > limits.TRIANGLES_WEIGHED:
+            says = "a sample's own solid fraction is for up to {limit:,} triangles, and this has about {triangles:,.0f}"
+            cures = "set structure.solid_fraction, which so large a sample meets", "make it smaller"
+            raise LimitError(note("triangles", says, *cures, triangles=triangles, limit=limits.TRIANGLES_WEIGHED))
         if sample.finishing.drain:
             limits.require_memory(
                 BYTES_TO_HOLD * triangles, "draining this foam", "make it smaller, or use larger cells"

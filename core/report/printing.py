@@ -12,23 +12,33 @@ from ..recipe.printer import Printer
 from ..runtime.jit import announce_compilation
 from ..runtime.work import Progress
 from ..slicing.layers import Slicer
-from ..slicing.survey import survey
+from ..slicing.survey import Survey, survey
 from .losses import loss_warnings
 from .members import thickness_report
 from .types import LayerReport, Report
 from .warnings import print_warnings
 
 _MOST_PLACES = 1000
+_MOST_SLICED_TWICE = 2_000_000  # triangles
 
 
 def _places(rows: np.ndarray) -> list[list[float]]:
     return [[float(f"{value:.6g}") for value in row] for row in rows[:_MOST_PLACES].tolist()]
 
 
-def _layer_report(solid: ClosedSolid, printer: Printer, progress: Progress) -> LayerReport:
+def _pools(solid: ClosedSolid, found: Survey, layer: float, wall: float | None, progress: Progress) -> np.ndarray:
+    """A `wall` that is thinner than a layer has gaps in the slices, so its pools are looked for in finer ones."""
+    if wall and wall < 1.1 * layer and solid.face_count < _MOST_SLICED_TWICE:
+        slicer = Slicer.of(solid, max(0.8 * wall, layer / 8))
+        return survey(slicer, 0, progress).pools if slicer else found.pools
+    return found.pools
+
+
+def _layer_report(solid: ClosedSolid, printer: Printer, wall: float | None, progress: Progress) -> LayerReport:
     slicer = Slicer.of(solid, printer.layer) if printer.layer else None
     found = survey(slicer, printer.nozzle / 2, progress) if slicer else None
     area = max(float(found.areas.sum()), 1e-300) if found else 0
+    pools = _pools(solid, found, printer.layer or 0, wall, progress) if found else np.empty((0, 4))
     return LayerReport(
         layer_mm=printer.layer,
         islands=len(found.islands) if found else None,
@@ -38,9 +48,8 @@ def _layer_report(solid: ClosedSolid, printer: Printer, progress: Progress) -> L
         over_air_by_layer=found.over_air.round(4).tolist() if found else [],
         longest_bridge_mm=found.bridge if found else None,
         bridge_ends_mm=_places(found.bridge_ends) if found else [],
-        # A wall that is thinner than a layer has gaps in the slices, and still seals its void in the file.
-        trapped_resin_mm3=max(float(found.pools[:, 3].sum()), solid.void_volume) if found else None,
-        pools_mm=_places(found.pools[found.pools[:, 3] > printer.nozzle**3]) if found else [],
+        trapped_resin_mm3=max(float(pools[:, 3].sum()), solid.void_volume) if found else None,
+        pools_mm=_places(pools[pools[:, 3] > printer.nozzle**3]),
     )
 
 
@@ -62,7 +71,7 @@ def print_report(
         progress("Measuring", 0)
         (inner_area, cut_area, triangles), (bed_area, overhang) = solid.areas(), slopes(solid)
         thickness, graded = thickness_report(sample, material)
-        layers = _layer_report(solid, printer, progress)
+        layers = _layer_report(solid, printer, thickness["thinnest_wall_mm"], progress)
     whole = sample.region.volume
     if solid.volume > 0.999 * whole:  # a skin has filled the part
         thickness = dict.fromkeys(thickness)

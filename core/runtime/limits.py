@@ -2,13 +2,15 @@
 
 import contextlib
 import shutil
+import sys
 from pathlib import Path
 
 from .errors import LimitError
 from .lazy import library
 from .notes import note
+from .work import thread_count
 
-psutil = library("psutil")
+psutil, resource = library("psutil"), library("resource")
 
 RESOLUTION = {2: 8193, 3: 601}
 TILES_IN_SET = 4096
@@ -19,9 +21,12 @@ TILES_ALONG_AXIS = 10_000
 TILES_IN_SAMPLE = 20_000_000
 TILES_SHAPED = 10_000
 TRIANGLES = 2**31 - 1
+TRIANGLES_WEIGHED = 200_000_000
 INPUT_BYTES = 2**30
 TILE_SIZE_MM = (1e-6, 1e6)
-_ADDRESS_RESERVE = 2**27  # for the stacks of threads, and for libraries that are not loaded yet
+_ADDRESS_RESERVE = {"llvmlite.binding": 200e6, "scipy.linalg": 150e6, "": 130e6}
+"""The address space that libraries will take, until they are loaded; and what is kept back in any case."""
+_ADDRESS_A_CORE = 30e6  # for a thread's stack and heap, and as much again for the buffer of scipy's OpenBLAS
 
 
 def format_bytes(count: float) -> str:
@@ -33,17 +38,26 @@ def format_bytes(count: float) -> str:
 
 
 def _address_room() -> float:
-    """Bytes of address space that `ulimit -v` or `ulimit -d` still allows. Past that, libraries abort the process."""
-    process, room = psutil.Process(), float("inf")
-    for name, used in (("RLIMIT_AS", "vms"), ("RLIMIT_DATA", "data")):
-        if hasattr(psutil, name) and (limit := process.rlimit(getattr(psutil, name))[0]) != psutil.RLIM_INFINITY:
-            room = min(room, limit - getattr(process.memory_info(), used, 0))
-    return room
+    """Bytes of address space that `ulimit -v` or `ulimit -d` still allows. Past that, libraries abort or hang."""
+    room = float("inf")
+    if sys.platform == "linux":  # other systems do not keep these limits
+        for kind, used in ((resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")):
+            if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                room = min(room, limit - getattr(psutil.Process().memory_info(), used))
+    waiting = sum(size for name, size in _ADDRESS_RESERVE.items() if name not in sys.modules)
+    return room - waiting - _ADDRESS_A_CORE * thread_count() * (1 if "scipy.linalg" in sys.modules else 2)
+
+
+def require_address_space() -> None:
+    """Refuse to start under a limit that leaves too little even for the libraries."""
+    if (room := _address_room()) < 0:
+        says = "the limit on this process's memory is about {short} too low for any job"
+        raise LimitError(note("memory", says, "raise it with ulimit -v", short=format_bytes(-room), short_bytes=-room))
 
 
 def free_memory() -> int:
     """Bytes that this process can still take: the machine's, or less if its container or `ulimit` says so."""
-    free = min(psutil.virtual_memory().available, _address_room() - _ADDRESS_RESERVE)
+    free = min(psutil.virtual_memory().available, _address_room())
     with contextlib.suppress(OSError, ValueError):
         free = min(free, int(Path("/sys/fs/cgroup/memory.max").read_text()) - psutil.Process().memory_info().rss)
     return max(int(free), 0)

@@ -91,6 +91,7 @@ POOLS = {
     "cup": lambda: foam().box((14, 12, 8), skin=1.2, open_sides="top"),
     "windows": lambda: small(False, structure__openness=0.3).cylinder(20, 14),
     "ring": lambda: foam().fill(arrays(trimesh.creation.torus(11, 5)), 1.2, drain=5),
+    "thin": lambda: wangfoam.generate(wangfoam.preset("closed-cell"), mesh=False).box((14, 14, 12), solid_fraction=0.1),
     "closed": lambda: small(False).fill(LEGS, 1.2, drain=2),
 }
 

@@ -73,12 +73,10 @@ def test_a_speck_is_called_one():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux keeps this limit")
-@pytest.mark.parametrize(
-    "megabytes", [pytest.param(450, marks=pytest.mark.slow), 700, pytest.param(1100, marks=pytest.mark.slow)]
-)
+@pytest.mark.parametrize("megabytes", [400, pytest.param(1000, marks=pytest.mark.slow)])
 def test_a_limit_on_the_address_space_gets_a_message_and_leaves_nothing(megabytes, tmp_path):
     line = f"ulimit -v {megabytes * 1000}; exec {sys.executable} -m wangfoam export draft -o a.stl"
-    line += " --set tiles.set=periodic3d --size 200 200 200 --skin 1 --drain 3"
+    line += " --set tiles.set=periodic3d --size 400 400 300 --skin 1 --drain 3"
     done = subprocess.run(line, shell=True, cwd=tmp_path, capture_output=True, text=True, timeout=100)
     assert done.returncode == 2 and "memory" in done.stderr.splitlines()[-1] and not list(tmp_path.iterdir())
 
