@@ -32,6 +32,7 @@ from .recipe import (
     load_recipe,
 )
 from .recipe.presets import preset
+from .report.elements import ElementReport
 from .report.types import DesignSummary, Report, Stats
 from .runtime.errors import FileError, LimitError, RecipeError, TilingError, WangFoamError
 from .runtime.version import VERSION
@@ -43,6 +44,7 @@ __all__ = [
     "Design",
     "DesignSummary",
     "Distribution",
+    "ElementReport",
     "FileError",
     "FitReport",
     "Grading",

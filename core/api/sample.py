@@ -1,19 +1,23 @@
 """`Sample`: one tiling of a design."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
+from ..elements.meshed import Meshed
 from ..export.estimate import estimate
-from ..export.forms import ExportOptions
+from ..export.forms import ExportOptions, meshed_for
 from ..export.graph import sample_graph
 from ..export.writing import export, thumbnail
 from ..formats.streams import Picture
+from ..formats.vtu import as_meshio
 from ..model import SampleRecord
 from ..pipeline.specimens import SampleSpecimen
 from ..pipeline.voxels import voxels_of
+from ..recipe.elements import ElementOptions
 from ..recipe.printer import Printer
+from ..report.elements import ElementReport, element_report
 from ..report.notes import sample_notes
 from ..report.printing import print_report
 from ..report.statistics import statistics
@@ -24,6 +28,7 @@ from ..runtime.work import Progress, silent
 from .specimen import Specimen
 
 if TYPE_CHECKING:
+    import meshio
     import networkx
 
 Maker = TypeVar("Maker")
@@ -74,6 +79,13 @@ class Sample(Specimen, Generic[Maker]):
         islands: str = "keep",
         layer: float = 0.2,
         nozzle: float = 0.4,
+        elements: str | None = None,
+        element_size: float | None = None,
+        phase: str | None = None,
+        flow: str | None = None,
+        compress: str | None = None,
+        youngs_modulus: float | None = None,
+        poisson: float | None = None,
         progress: Progress = silent,
     ) -> None:
         """Write the sample to a file, in mm. An existing file changes only once the new one is whole.
@@ -98,6 +110,18 @@ class Sample(Specimen, Generic[Maker]):
             As in `voxels`, for a file of voxels or a picture.
         islands, layer, nozzle
             As in `report`. The last two only say how islands are found and propped.
+        elements : {"tetra", "tetra10", "voxel", "beam"}, optional
+            The finite elements of an .inp, .vtu or .msh; by default "tetra". docs/elements.md describes them.
+        element_size : float, optional
+            Their longest edge in mm. By default it follows from the thinnest wall or strut.
+        phase : {"solid", "void"}, optional
+            What is meshed. An .stl of the void has named patches.
+        flow : {"x", "y", "z"}, optional
+            Mesh the pores that connect along this axis, with the surfaces INLET, OUTLET, SIDES and WALL.
+        compress : {"x", "y", "z"}, optional
+            Make an .inp a whole compression test along this axis.
+        youngs_modulus, poisson : float, optional
+            The solid's in that test; by default 1 MPa and 0.3.
         on_estimate : callable, optional
             Called with what `estimate` gives, once the export is accepted and before its work is done.
         progress : callable, optional
@@ -114,10 +138,61 @@ class Sample(Specimen, Generic[Maker]):
         """
         printer = Printer(nozzle, None, layer, islands)
         mending = None if printer.islands == "keep" else printer
+        asked = ElementOptions(elements, element_size, phase, flow, compress, youngs_modulus, poisson)
         options = ExportOptions(
-            material, keep_crumbs, section, progress, Picture(dpi, scale_bar), voxel=voxel, printer=mending
+            material,
+            keep_crumbs,
+            section,
+            progress,
+            Picture(dpi, scale_bar),
+            voxel=voxel,
+            printer=mending,
+            elements=asked,
         )
         export(self.record, path, options, on_estimate)
+
+    def _meshed(self, material: str, keep_crumbs: bool, progress: Progress, options: dict[str, Any]) -> Meshed:
+        asked = ExportOptions(material, keep_crumbs, progress=progress, elements=ElementOptions(**options))
+        return meshed_for(self.record, asked)
+
+    def elements(
+        self, *, material: str = "all", keep_crumbs: bool = False, progress: Progress = silent, **options: Any
+    ) -> "meshio.Mesh":
+        """The finite elements that `export` writes, for a solver in Python.
+
+        Parameters
+        ----------
+        material, keep_crumbs, progress, **options
+            As in `export`. The options are those from `elements` to `poisson`.
+
+        Returns
+        -------
+        meshio.Mesh
+            The elements, then the faces of the surfaces. Each name is among its `cell_sets` and `point_sets`.
+
+        Raises
+        ------
+        LimitError
+            If they would be too many. It names a size that would do.
+        """
+        return as_meshio(self._meshed(material, keep_crumbs, progress, options).mesh)
+
+    def element_report(
+        self, *, material: str = "all", keep_crumbs: bool = False, progress: Progress = silent, **options: Any
+    ) -> ElementReport:
+        """Count and measure the finite elements. Straight after their export, they are not made again.
+
+        Parameters
+        ----------
+        material, keep_crumbs, progress, **options
+            As in `elements`.
+
+        Returns
+        -------
+        ElementReport
+            A dictionary whose keys name their units.
+        """
+        return element_report(self._meshed(material, keep_crumbs, progress, options))
 
     def estimate(self, ending: str = ".stl") -> tuple[int, int]:
         """About how large an export would be.

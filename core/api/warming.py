@@ -10,6 +10,7 @@ import numpy as np
 from ..analysis.cell_lookup import holding
 from ..analysis.edges import edges_of, middles_and_normals, smooth_normals
 from ..analysis.local_thickness import local_thickness
+from ..elements.patch import patch_of
 from ..formats.writers import ENDINGS, writer_for
 from ..meshing.rehearsal import REHEARSALS
 from ..parts import Part
@@ -56,6 +57,11 @@ def _fills() -> None:
     lids(np.array([[0.0, 0, 0], [9, 5, 0], [0, 10, 0], [8, 5, 0]]), np.array([[0, 1, 3], [1, 2, 3]]))  # a bent hole
 
 
+def _elements() -> None:
+    noise = np.random.default_rng(0).normal(size=(9, 9, 9)).astype(np.float32)
+    patch_of(noise, None, np.full(3, 4), np.ones(3), 3, True)
+
+
 def _cells() -> None:
     tiny = {"tiles.set": "periodic3d", "tiles.size": 12.0, "tiles.resolution": 25, "structure.kind": "foam"}
     design = generate(preset("open-cell").changed(tiny))
@@ -94,6 +100,7 @@ JOBS: tuple[Callable[[], object], ...] = (
     _smooth_foam,
     _particles,
     _properties,
+    _elements,
 )
 """Between them these call every kernel with every kind of argument. A test sees to it."""
 

@@ -8,11 +8,14 @@ from typing import Any
 
 from ..formats.point_values import file_and_quantity
 from ..formats.writers import ENDINGS, writer_for
+from ..recipe.elements import ElementOptions
 from ..recipe.printer import Printer
+from ..report.elements import element_rows
 from ..report.plots import check_plot, plot_statistics
 from ..report.text import curve_lines, report_rows
 from ..runtime.limits import format_bytes
 from .bars import Bars
+from .elements import ELEMENTS, element_keywords
 from .grammar import LISTS, SOLIDS, Command, check_format, flag, given, idle, number_in
 from .sampling import DESIGN, sample_flags, sample_from
 from .sources import check_output
@@ -39,8 +42,12 @@ def _printer(options: Namespace) -> dict[str, Any]:
 
 
 def _print_report(report: Mapping[str, Any], bars: Bars) -> None:
+    _print_rows(report_rows(report), report, bars)
+
+
+def _print_rows(rows: list[tuple[str, str]], report: Mapping[str, Any], bars: Bars) -> None:
     bars.close()
-    for label, value in report_rows(report):
+    for label, value in rows:
         print(f"{label:<19}{value}")
     for curve in report.get("size_curves", []):
         print("\n".join(curve_lines(curve)))
@@ -49,7 +56,8 @@ def _print_report(report: Mapping[str, Any], bars: Bars) -> None:
 
 
 def _export(options: Namespace, bars: Bars) -> None:
-    writer, printer = writer_for(options.output), _printer(options)
+    elements, printer = element_keywords(options), _printer(options)
+    writer = writer_for(options.output, ElementOptions(**elements).is_void)
     check_format(EXPORT.flags, options, writer)
     if writer.form == "tiling" and options.tile_size and not given(options, "size", "cylinder", "fill"):
         raise idle("--tile-size", f"has no effect on a {writer.ending} file of whole tiles")
@@ -76,8 +84,12 @@ def _export(options: Namespace, bars: Bars) -> None:
         on_estimate=tell,
         **given(options, "dpi", "scale_bar", "voxel", "islands", "layer", "nozzle"),
         **solid,
+        **elements,
     )
     print(f"{options.output}: {format_bytes(Path(options.output).stat().st_size)}")
+    if writer.form == "elements":
+        found = sample.element_report(**solid, **elements)
+        _print_rows(element_rows(found), found, bars)
     if writer.is_solid or printer:  # a flag of the report asks for it, whatever the file
         is_for_printing = printer.keys() - {"density"} or given(options, "skin", "fill", "surface")
         if (
@@ -128,6 +140,7 @@ EXPORT = Command(
             "--voxel", "MM", "the size of the voxels (default: the grid's)", only_for=["voxels", "section"], type=float
         ),
         flag("--scale-bar", None, "add a scale bar under a .png or .svg", only_for=["section"]),
+        *ELEMENTS,
     ],
 )
 STATS = Command(

@@ -4,17 +4,30 @@ import numpy as np
 
 from ..formats.writers import writer_for
 from ..model import SampleRecord
+from ..pipeline.elements import checked_plan
 from ..pipeline.solids import triangle_forecast
 from ..pipeline.voxel_grid import VoxelGrid
+from ..recipe.elements import ElementOptions
 from ..runtime.files import PathLike
 from ..runtime.work import Progress, silent
 
+_LARGER = {"tetra10": 3.0, "voxel": 3.0, "beam": 2.0}  # than a tetrahedron, in a file
+
 
 def estimate(
-    sample: SampleRecord, path: PathLike, progress: Progress = silent, voxel: float | None = None
+    sample: SampleRecord,
+    path: PathLike,
+    progress: Progress = silent,
+    voxel: float | None = None,
+    elements: ElementOptions | None = None,
+    material: str = "all",
 ) -> tuple[int, int]:
     """About how many triangles and bytes the file would have."""
-    kind = writer_for(path)
+    elements = elements or ElementOptions()
+    kind = writer_for(path, elements.is_void)
+    if kind.is_of_elements:
+        plan = checked_plan(sample, elements, material)
+        return 0, round(plan.elements * kind.bytes_each * _LARGER.get(plan.kind, 1))
     if kind.is_solid:
         triangles = triangle_forecast(sample, progress)
         return round(triangles), round(84 + triangles * kind.bytes_each)

@@ -6,20 +6,25 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from ..elements.meshed import Meshed
 from ..fields.shaping import CUT
 from ..finishing.exact import ExactSolid
 from ..formats.streams import IndexedMesh, Picture, SharedMesh, Triangles
 from ..meshing.closed import ClosedSolid
 from ..meshing.solid import Solid
 from ..model import SampleRecord
+from ..pipeline.elements import elements_of
 from ..pipeline.exact_cut import one_mesh
+from ..pipeline.samples import checked_material
 from ..pipeline.solids import drained_solid, exported_solid
 from ..pipeline.voxel_grid import FieldVoxels
 from ..pipeline.voxels import TileVoxels, voxels_of
+from ..recipe.elements import ElementOptions
 from ..recipe.looks import Surface
 from ..recipe.printer import Printer
 from ..runtime import limits
 from ..runtime.errors import WangFoamError
+from ..runtime.jit import announce_compilation
 from ..runtime.work import Progress, silent
 from .graph import sample_graph
 from .particles import particle_table
@@ -42,6 +47,7 @@ class ExportOptions:
     voxel: float | None = None
     printer: Printer | None = None
     """Given if islands are to be mended."""
+    elements: ElementOptions = ElementOptions()
 
 
 def _counted(
@@ -101,6 +107,12 @@ def _tiling(sample: SampleRecord, options: ExportOptions) -> tuple[np.ndarray, n
     return sample.design.packed.tileset.codes, sample.indices
 
 
+def meshed_for(sample: SampleRecord, options: ExportOptions, for_solver: bool = True) -> Meshed:
+    material = checked_material(sample, options.material)
+    with announce_compilation(options.progress):
+        return elements_of(sample, options.elements, material, options.keep_crumbs, options.progress, for_solver)
+
+
 FORMS: dict[str, Callable[[SampleRecord, ExportOptions], Any]] = {
     "triangles": _triangles,
     "mesh": _mesh,
@@ -110,5 +122,7 @@ FORMS: dict[str, Callable[[SampleRecord, ExportOptions], Any]] = {
     "particles": lambda sample, _: particle_table(sample),
     "graph": lambda sample, _: sample_graph(sample),
     "tiling": _tiling,
+    "elements": lambda sample, options: meshed_for(sample, options).mesh,
+    "patches": lambda sample, options: meshed_for(sample, options, for_solver=False).mesh,
 }
 """What makes each form that a row of WRITERS can name. formats/streams.py describes them."""

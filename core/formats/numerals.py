@@ -1,10 +1,12 @@
 """Rows of numbers as text, many times faster than Python formats them."""
 
 from collections.abc import Iterable, Iterator
+from typing import BinaryIO
 
 import numpy as np
 
 from ..runtime.jit import inline, loop
+from ..runtime.work import streamed
 
 _ROWS = 2**14
 _LONGEST = 60  # a sign, "0.", the 44 zeros of the least float32, and its digits
@@ -47,7 +49,7 @@ def _put_digits(text: np.ndarray, end: int, digits: int, places: int, powers: np
 
 @loop
 def _format(
-    rows: np.ndarray, are_whole: bool, words: np.ndarray, powers: np.ndarray, text: np.ndarray, ends: np.ndarray
+    rows: np.ndarray, whole: int, words: np.ndarray, powers: np.ndarray, text: np.ndarray, ends: np.ndarray
 ) -> int:
     """Fill `text` and give its length. `ends` gets where each number ends.
 
@@ -61,24 +63,43 @@ def _format(
                 text[u64(end)], end, letter = words[column, letter], end + 1, letter + 1
             if column < rows.shape[1]:
                 value, text[u64(end)] = abs(rows[row, column]), ord("-")
-                digits, places = (int(value), 0) if are_whole else _decimal(value, powers)
+                digits, places = (int(value), 0) if column < whole else _decimal(value, powers)
                 end = ends[row, column] = _put_digits(text, end + (rows[row, column] < 0), digits, places, powers)
     return end
 
 
-def as_lines(template: str, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def as_lines(template: str, rows: np.ndarray, whole: int = 0) -> tuple[np.ndarray, np.ndarray]:
     """The bytes of `template` for each row, with its numbers in place of each {}, and where each number ends.
 
     They are whole numbers or float32, under 1e15. A float32 gets the few digits that read back as the same value.
+    Among floats, the first `whole` columns may be larger whole numbers than a float32 holds.
     """
     if not abs(rows).max(initial=0) < 1e15:
         raise ValueError("a number is too large to write")
     words = np.array(template.split("{}"), f"S{len(template)}").view(np.uint8).reshape(-1, len(template))
     text, ends = np.empty(len(rows) * len(template) + rows.size * _LONGEST, np.uint8), np.empty(rows.shape, np.int64)
-    length = _format(np.ascontiguousarray(rows, np.float64), rows.dtype.kind != "f", words, _POWERS, text, ends)
+    whole = whole if rows.dtype.kind == "f" else rows.shape[1]
+    length = _format(np.ascontiguousarray(rows, np.float64), whole, words, _POWERS, text, ends)
     return text[:length], ends
 
 
 def in_blocks(chunks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
     """Arrays of rows, cut to a length that suits one thread."""
     return (chunk[start : start + _ROWS] for chunk in chunks for start in range(0, len(chunk), _ROWS))
+
+
+def write_lines(stream: BinaryIO, template: str, rows: np.ndarray, first: int | None = None) -> None:
+    """Write `template` for each row, on all cores. With `first`, a number that counts from it leads each row.
+
+    Floats are rounded to float32, and whole numbers are written one higher, as files count nodes from 1.
+    """
+
+    def text(start: int) -> np.ndarray:
+        block = rows[start : start + _ROWS]
+        block = block.astype(np.float32) if rows.dtype.kind == "f" else block + 1
+        if first is not None:
+            block = np.column_stack([np.arange(len(block)) + first + start, block])
+        return as_lines(template, block, int(first is not None))[0]
+
+    for piece in streamed(text, range(0, len(rows), _ROWS)):
+        stream.write(piece.data)

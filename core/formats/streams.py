@@ -75,6 +75,8 @@ class Content(Generic[Body]):
     section         a `Section`
     particles       the names of the columns, and a row for each particle
     graph           the nodes and struts of the cells, as a networkx graph
+    elements        an `ElementMesh`
+    patches         one whose elements only serve to give its surfaces
     tiling          the codes of each tile of the set, and the tile at each position
     """
 

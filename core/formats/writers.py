@@ -16,7 +16,7 @@ class Writer(NamedTuple):
     form: str
     """What it takes. `Content` lists the forms."""
     bytes_each: float
-    """What the file takes for each triangle, voxel, pixel, particle or tile of that form."""
+    """What the file takes for each triangle, voxel, pixel, particle, tile or element of that form."""
     label: str
     help: str
 
@@ -24,6 +24,10 @@ class Writer(NamedTuple):
     def is_solid(self) -> bool:
         """Whether it holds the closed solid, as a slicer takes it."""
         return self.form in ("triangles", "mesh")
+
+    @property
+    def is_of_elements(self) -> bool:
+        return self.form in ("elements", "patches")
 
     def write(self, stream: BinaryIO, content: Content[Any]) -> None:
         importlib.import_module(f".{self.module}", __package__).write(stream, content)
@@ -44,14 +48,18 @@ WRITERS = (
     Writer(".svg", "svg", "section", 1, "Section (SVG)", "The outlines in one plane"),
     Writer(".glb", "glb", "shared meshes", 24, "glTF (GLB)", "For web pages and slides: each tile's mesh once"),
     Writer(".graphml", "graphml", "graph", 2900, "Graph (GraphML)", "The cells' nodes and struts, in mm"),
+    Writer(".inp", "inp", "elements", 62, "CalculiX and Abaqus (INP)", "Finite elements, with named sets and surfaces"),
+    Writer(".vtu", "vtu", "elements", 85, "VTK Elements (VTU)", "Finite elements, for ParaView and meshio"),
+    Writer(".msh", "msh", "elements", 75, "Gmsh (MSH)", "Finite elements, for Gmsh and OpenFOAM"),
 )
+PORES_STL = Writer(".stl", "patched_stl", "patches", 90, "STL", "The pores' surface in named patches")
 ENDINGS = tuple(writer.ending for writer in WRITERS)
 
 
-def writer_for(path: PathLike) -> Writer:
+def writer_for(path: PathLike, of_pores: bool = False) -> Writer:
     """The writer that a file's name, or a bare ending such as ".stl", asks for."""
     name = Path(path).name.lower()
     ending = name[name.rfind(".") :].replace(".tiff", ".tif")
     if ending not in ENDINGS:
         raise FileError(f"the ending of {path} names no format; use one of: {' '.join(ENDINGS)}")
-    return WRITERS[ENDINGS.index(ending)]
+    return PORES_STL if of_pores and ending == PORES_STL.ending else WRITERS[ENDINGS.index(ending)]

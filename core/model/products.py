@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from ..elements.meshed import Meshed
 from ..meshing.closed import ClosedSolid
 from ..meshing.layout import MeshLayout
 from ..meshing.pores.calibration import Calibration
@@ -25,6 +26,8 @@ class Products:
     """By the name of a step, the material, whether crumbs were kept, and whatever else the step depends on."""
     own_field: OwnField | None = None
     calibration: Calibration | None = None
+    elements: dict[tuple[object, ...], Meshed] = field(default_factory=dict)
+    """The last mesh of finite elements, by what it was asked for."""
     shortfalls: list[Note] = field(default_factory=list)
     """Why a better way to make the solid had to give way to the grid."""
 

@@ -22,6 +22,9 @@ TILES_IN_SAMPLE = 20_000_000
 TILES_SHAPED = 10_000
 TRIANGLES = 2**31 - 1
 TRIANGLES_WEIGHED = 200_000_000
+ELEMENTS = 100_000_000
+LATTICE_CUBES = 10**9
+"""Those from which tetrahedra are cut, be they solid or not."""
 INPUT_BYTES = 2**30
 TILE_SIZE_MM = (1e-6, 1e6)
 _ADDRESS_RESERVE = {"llvmlite.binding": 200e6, "scipy.linalg": 150e6, "": 130e6}

@@ -48,6 +48,13 @@ CASES = {
     "--dpi": (BOX, "300"),
     "--scale-bar": (f"{BOX} --dpi 600", ""),
     "--voxel": (BOX, "0.7"),
+    "--elements": (BOX, "voxel"),
+    "--element-size": (BOX, "2.5"),
+    "--phase": ("--size 8 8 6", "void"),
+    "--flow": ("--size 8 8 6", "x"),
+    "--compress": (BOX, "z"),
+    "--youngs-modulus": (f"{BOX} --compress z", "70"),
+    "--poisson": (f"{BOX} --compress z", "0.2"),
 }
 """For each flag of export: the flags that it goes with, and its value."""
 FORMS = list({writer.form: writer.ending for writer in reversed(WRITERS)}.values())
