@@ -82,7 +82,7 @@ def _section(name: str, value: Any) -> list[str]:
 
 
 def page() -> str:
-    names = [*_FIRST, *sorted(set(wangfoam.__all__) - set(_FIRST), key=lambda n: (n.endswith("Error"), n.lower()))]
+    names = [*_FIRST, *sorted(set(wangfoam.__all__) - set(_FIRST), key=lambda n: (n.endswith("Error"), n.lower(), n))]
     contents = textwrap.fill(", ".join(f"[{name}](#{name.lower()})" for name in names), 120)
     parts = [part for name in names for part in _section(name, getattr(wangfoam, name))]
     return "\n\n".join([_INTRODUCTION.strip(), contents, *parts]) + "\n"
