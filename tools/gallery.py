@@ -27,6 +27,7 @@ _SPECIMENS = {  # the preset that shows each material best, and a block's length
     "filament": ("open-cell", 0.9),
     "bone": ("ceramic", 1.0),
     "bronze": ("sintered", 2.0),
+    "stone": ("concrete", 1.0),
     "clay": ("paper-foam", 1.2),
 }
 _MORPHS: dict[str, tuple[str, dict[str, float]]] = {
@@ -201,7 +202,7 @@ def main(archive: str, *chosen: str) -> None:
 def make(bpy: Any, *chosen: str) -> None:
     pictures: dict[str, Callable[[Any, Path], None]] = {
         "foam": lambda bpy, folder: _sheet(bpy, foam, 3, (500, 460), folder),
-        "materials": lambda bpy, folder: _sheet(bpy, materials, 6, (320, 250), folder),
+        "materials": lambda bpy, folder: _sheet(bpy, materials, 4, (340, 255), folder),
         "instruments": lambda bpy, folder: _sheet(bpy, instruments, 3, (460, 420), folder),
         "method": _method,
         "four-panels": _four_panels,

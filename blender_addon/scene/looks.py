@@ -122,6 +122,17 @@ def _clay(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
     )
 
 
+def _stone(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
+    """Speckled with crystals, rough where it broke, and smooth where it is sawn."""
+    cut, own, crystals = s.attribute("cut_face"), s.attribute("cell_random"), s.spots(0.35)[1]
+    shade = s.tint(s.math("FRACT", s.times(own, 7.0)), s.tint(own, colour, "A4A6AA"), "F4EADC")
+    return s.surface(
+        Base_Color=s.tint(s.step(crystals, 0.5, 1.0, 0.0, 0.8), shade, "8C8C8C"),
+        Roughness=s.either(cut, roughness, 0.45),
+        Normal=s.bump(s.times(s.noise(1.6, 4.0, Roughness=0.6), s.either(cut, 0.45, 0.0)), s.setting("Relief", 1.0)),
+    )
+
+
 def _translucent(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
     """Each surface lets most light through, diffusely, and thin walls are clear films."""
     through = s.node("BsdfTranslucent", {"Color": colour}).outputs[0]
@@ -165,6 +176,7 @@ SHADERS: dict[str, Callable[[Shader, NodeSocket, NodeSocket], NodeSocket]] = {
     "filament": functools.partial(_printed, layer=0.2, bulge=0.28),
     "bone": _bone,
     "clay": _clay,
+    "stone": _stone,
     "translucent": _translucent,
     "micrograph": _micrograph,
     "quantity": _quantity,

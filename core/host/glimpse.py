@@ -17,7 +17,7 @@ from ..recipe import Recipe, Structure
 from ..runtime.work import in_parallel, thread_count
 from .display import MeshArrays
 
-_ERROR = 0.5
+_ERROR, _ERROR_OF_WALLS = 0.5, 0.15
 _MARGIN = 1.7  # spacings of seeds beyond the sample. The outermost cells may come out a little wrong
 _DEPTH = 2.5  # spacings below the surface, past which a cell is hidden by others
 
@@ -71,7 +71,9 @@ def glimpse_of(sample: SampleRecord) -> MeshArrays:
     box = (cells.bounds - cells.origin) / cells.edges
     network = network_in(cells.source, box, _MARGIN).placed(cells.edges, cells.origin)
     thinnest = min(filter(None, own.form[:2])) * float(own.sizes.values[..., 0].min())
-    detail = detail_for(own.form, own.sizes, _ERROR, thinnest / 100, 1e-5 * thinnest)
+    detail = detail_for(
+        own.form, own.sizes, _ERROR_OF_WALLS if own.form.wall else _ERROR, thinnest / 100, 1e-5 * thinnest
+    )
     mesher = PoreMesher(NetworkField(network, own.form, own.sizes, own.openness), detail).prepared()
     depths = _depths(sample, network.seeds) / spacing
     chosen = np.flatnonzero(network.is_closed & (depths > -0.6) & (depths < _DEPTH))

@@ -11,7 +11,7 @@ from ..meshing.layout import MeshLayout
 from ..model import SampleRecord
 from ..pipeline.exact_cut import one_mesh
 from ..pipeline.generate import has_particles_of, rough_design
-from ..pipeline.meshes import group_meshes
+from ..pipeline.meshes import NO_SOLID, group_meshes
 from ..pipeline.solids import undrilled
 from ..runtime.errors import WangFoamError
 from ..runtime.work import thread_count
@@ -87,7 +87,9 @@ class Preview(Task[Built | None]):
             solid = one_mesh(undrilled(sample, "all", look.keep_crumbs, bench.progress))
             bench.exchange.put(WHOLE, Whole(sample, solid, look, bench.progress).arrays(WHOLE))
         else:
-            bench.exchange.put(WHOLE, glimpse_of(sample))
+            bench.exchange.put(WHOLE, arrays := glimpse_of(sample))
+            if not len(arrays.faces):
+                raise WangFoamError(NO_SOLID)
         return whole_display(sample)
 
     def run(self, bench: Bench) -> Built | None:

@@ -29,6 +29,7 @@ _TABLE = (  # Blender stores a choice by its number, so new rows go at the end
     ("filament", "Printed in filament, with a bead for each layer", _surface("E8732A", 0, 0.35)),
     ("bone", "Dry cancellous bone", _surface("E0D8C8", 0, 0.5)),
     ("bronze", "Cast or sintered bronze", _surface("D8B78F", 1, 0.4)),
+    ("stone", "Crushed aggregate: each grain has its own shade", _surface("A3A19C", 0, 0.85)),
 )
 LOOKS = tuple(Choice(name, name.title(), help) for name, help, _ in _TABLE)
 SURFACES = {name: surface for name, _, surface in _TABLE}
