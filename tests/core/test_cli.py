@@ -37,9 +37,14 @@ def test_generate_export_and_stats(run):
     triangles = checks.read_stl("g.stl")
     assert status == 0 and checks.size(triangles).tolist() == [10, 6, 21]
     assert "10 x 6 x 21 mm" in out and f"Estimate: {len(triangles) // 1000}," in err
-    stats = json.loads(run("stats g.npz --tiles 2 1 3 --tile-size 5 6 7 --json --plot")[1])
+    stats = json.loads(run("stats g.npz --tiles 2 1 3 --tile-size 5 6 7 --json")[1])
     assert stats["volume_mm3"] == pytest.approx(checks.volume(triangles), rel=1e-3)
-    assert Image.open("g-stats.png").width > 1000
+
+
+@pytest.mark.slow
+def test_stats_plots_beside_the_design(run):
+    run("stats f.npz --tiles 2 1 1 --plot")
+    assert Image.open("f-stats.png").width > 1000
 
 
 def test_reuse_says_when_it_cannot(run):

@@ -51,6 +51,7 @@ def test_format_version_2_still_opens_whole(tmp_path):
     assert checks.volume(triangles) / np.prod(sample.size) == pytest.approx(sample.voxels().mean(), abs=0.02)
 
 
+@pytest.mark.slow
 def test_the_thread_count_changes_nothing(tmp_path):
     for threads in "13":
         command = [
@@ -142,6 +143,7 @@ def test_an_interrupted_write_leaves_the_old_file(ending, tmp_path):
     assert path.read_text() == "old" and list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.slow
 def test_a_full_disk_or_a_kill_leaves_the_old_file(tmp_path):
     resource = pytest.importorskip("resource")
     (path := tmp_path / "foam.obj").write_text("old")

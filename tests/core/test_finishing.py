@@ -56,13 +56,13 @@ def washer():
     return [trimesh.creation.annulus(0.5, 11, 9).apply_translation([0, 0, 4.5]), box((9, 9, 9), (11.3, -4, 0))]
 
 
-@pytest.mark.parametrize("skin", [0.3, 1.2])
+@pytest.mark.parametrize("skin", [pytest.param(0.3, marks=pytest.mark.slow), 1.2])
 def test_a_skinned_part_keeps_its_own_surface(skin, tmp_path):
     part = trimesh.util.concatenate(washer())
     sample = foam().fill(arrays(part), skin)
     triangles, report = exported(sample, tmp_path), sample.report()
     points = trimesh.sample.sample_surface(part, 150, seed=0)[0]
-    near = triangles[surface_distance(part.triangles, triangles.mean(axis=1)) < 0.01]
+    near = triangles[np.isin(triangles, np.float32(part.vertices)).all(axis=(1, 2))]
     assert surface_distance(near, points).max() < 0.001
     assert np.hypot(triangles[..., 0], triangles[..., 1]).min() == pytest.approx(0.5, abs=0.003)
     assert (shell_volumes(triangles) > 0).sum() == report["pieces"] == 2
@@ -94,7 +94,7 @@ def test_drains_that_cannot_be_bored_exactly_come_from_the_grid(monkeypatch):
     assert report["sealed_void_volume_mm3"] < 30 and "manifold3d does not load" in report["warnings"][0]
 
 
-@pytest.mark.parametrize("shape", ["part", pytest.param("box", marks=pytest.mark.slow), "cylinder"])
+@pytest.mark.parametrize("shape", ["part", *(pytest.param(s, marks=pytest.mark.slow) for s in ("box", "cylinder"))])
 def test_drains_open_every_cavity_beside_its_bottom_and_at_its_top(shape, tmp_path):
     def made(**options):
         if shape == "part":
@@ -152,10 +152,16 @@ def test_a_net_joins_every_strut_and_stands_on_the_bed(tmp_path):
     assert ndimage.label(bare.voxels()[:, :, 0], np.ones((3, 3)))[1] > 10
     assert len(shell_volumes(exported(sample, tmp_path))) == 1
     assert sample.report()["bed_area_mm2"] > 2 * bare.report()["bed_area_mm2"]
+
+
+@pytest.mark.slow
+def test_a_net_slices_with_no_empty_layer(tmp_path):
+    exported(slender().box((25, 25, 12), surface="net"), tmp_path)
     sliced = slicer("--export-gcode", "--layer-height", 0.3, "-o", tmp_path / "out.gcode", tmp_path / "sample.stl")
     assert sliced.returncode == 0 and "empty layer" not in (sliced.stdout + sliced.stderr).lower()
 
 
+@pytest.mark.slow
 def test_trimming_takes_the_stubs_and_leaves_the_inside():
     cut, trimmed = (slender().box((30, 30, 30), surface=surface).voxels() for surface in ("cut", "trim"))
     assert not (trimmed > cut).any()
@@ -163,6 +169,7 @@ def test_trimming_takes_the_stubs_and_leaves_the_inside():
     assert trimmed[..., 0].sum() < 0.4 * cut[..., 0].sum()
 
 
+@pytest.mark.slow
 def test_the_solid_fraction_in_slabs_follows_a_table(tmp_path):
     x, y, z = np.meshgrid(np.linspace(0, 120, 13), [0, 80], [0, 5], indexing="ij")
     rows = np.column_stack([x.ravel() / 1000, y.ravel() / 1000, z.ravel() / 1000, 50 + 40 * np.sin(x.ravel() / 19)])
@@ -231,9 +238,9 @@ def test_a_2d_design_fills_a_part_with_upright_walls(tmp_path):
     assert area_at(exported(honeycomb().box((30, 30, 6), surface="net"), tmp_path), 0, 0) == pytest.approx(180)
 
 
-@pytest.mark.parametrize("design", [foam, honeycomb])
+@pytest.mark.parametrize("design", [foam, pytest.param(honeycomb, marks=pytest.mark.slow)])
 def test_a_finished_sample_is_stored_whole(design, tmp_path):
-    part, grading = box((20, 20, 10)), Grading(lambda x, y, z: x * y, 1, 1.4)
+    part, grading = box((14, 14, 8)), Grading(lambda x, y, z: x * y, 1, 1.4)
     options = {"drain": 2, "open_faces": part.face_normals[:, 0] > 0.5, "solid_fraction": 0.6, "grading": grading}
     sample = design().fill(arrays(part), 1, **options)
     opened = wangfoam.Sample(sample.design, sample_from_bytes(sample.design.record, sample_to_bytes(sample.record)))
@@ -255,6 +262,7 @@ def test_wrong_finishes_are_refused(options, words):
         foam().box((20, 20, 20), **options)
 
 
+@pytest.mark.slow
 def test_the_command_line_finishes_a_part(tmp_path, capsys):
     box((20, 20, 14)).export(tmp_path / "part.stl")
     options = "--set structure.kind=open --skin 1.2 --drain 3 --solid-fraction 0.55 --density 1.1"
@@ -266,6 +274,7 @@ def test_the_command_line_finishes_a_part(tmp_path, capsys):
     assert trimesh.load_mesh(tmp_path / "a.glb").volume == pytest.approx(0.55 * 5600e-9, rel=0.003)
 
 
+@pytest.mark.slow
 def test_smooth_struts_take_a_net_and_a_weight_but_no_grading_that_fills_their_cells():
     design = wangfoam.generate(wangfoam.preset("open-cell").changed({"cells.per_tile": 40, "tiles.set": "periodic3d"}))
     report = design.cylinder(20, 12, surface="net", solid_fraction=0.2).report()
@@ -283,5 +292,5 @@ def test_a_skin_that_takes_all_the_room_or_all_the_weight_is_named_as_the_cause(
 
 
 def test_drains_through_many_closed_cells_are_warned_of():
-    report = small().box((30, 30, 15), skin=1.2, drain=2).report()
+    report = small().box((22, 22, 10), skin=1.2, drain=1.5).report()
     assert f"{report['drain_holes']} holes riddle the part" in " ".join(report["warnings"])

@@ -8,6 +8,7 @@ import pytest
 import trimesh
 from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
+from scipy.spatial import cKDTree
 
 import checks
 import wangfoam
@@ -176,7 +177,10 @@ def test_any_finished_part_exports_watertight(tmp_path, long_run):
             assert "out of this sample's reach" in str(error)
             refused += 1
             continue
-        triangles, report = exported(sample, tmp_path), sample.report()
+        islands = str(rng.choice(["keep", "keep", "prop", "remove"]))
+        triangles, report = exported(sample, tmp_path, islands=islands), sample.report(islands=islands)
+        points = np.unique(triangles.reshape(-1, 3), axis=0)
+        assert not cKDTree(points).query_pairs(0.001) or "close-vertices" in str(report["notes"])
         assert_guarantee(triangles, None)  # MeshLab takes some faces of one plane to cross, even in a sound part
         assert report["triangles"] == len(triangles)
         assert report["volume_mm3"] == pytest.approx(checks.volume(triangles), rel=1e-3)

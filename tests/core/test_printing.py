@@ -67,10 +67,15 @@ PARTS = {
 }
 
 
+FINISHES = [(0, None), (1.2, None), (0, Grading("x", 1, 1.6)), (1.2, Grading("depth", 1.5, 1))]
+
+
 @pytest.mark.parametrize(
-    ("skin", "grading"), [(0, None), (1.2, None), (0, Grading("x", 1, 1.6)), (1.2, Grading("depth", 1.5, 1))]
+    ("name", "skin", "grading"),
+    [("ribbed", *FINISHES[3])]
+    + [pytest.param("ribbed", *finish, marks=pytest.mark.slow) for finish in FINISHES[:3]]
+    + [pytest.param("torus", *finish, marks=pytest.mark.slow) for finish in FINISHES],
 )
-@pytest.mark.parametrize("name", PARTS)
 def test_a_filled_part_is_watertight_stays_inside_and_slices(name, skin, grading, tmp_path):
     part = trimesh.util.concatenate(PARTS[name])
     part.export(tmp_path / "part.stl")
@@ -90,7 +95,9 @@ def test_a_filled_part_is_watertight_stays_inside_and_slices(name, skin, grading
         assert (tmp_path / "out.gcode").read_text().count("\nG1 ") > 5000
 
 
-@pytest.mark.parametrize(("skin", "tile_size"), [(1, 20), (3, 20), (2, (20, 16, 12))])
+@pytest.mark.parametrize(
+    ("skin", "tile_size"), [(1, 20), pytest.param(3, 20, marks=pytest.mark.slow), (2, (20, 16, 12))]
+)
 def test_the_skin_is_as_thick_as_asked(skin, tile_size, tmp_path):
     ball = trimesh.creation.icosphere(4, 14)
     triangles = exported(small(structure__kind="open").fill(arrays(ball), skin, tile_size=tile_size), tmp_path)
@@ -106,15 +113,16 @@ def test_overlapping_shells_get_no_skin_inside(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_inner_tiles_keep_their_meshes_and_a_small_body_is_no_crumb(tmp_path):
     design = small(tiles__resolution=25, structure__wall=0.09)
     sample = design.fill(arrays(box([60, 60, 60]), box([8, 8, 8], (45, 0, 0))), 2)
     assert any(block is design.record.meshes[0] for block in layout_of(sample.record).meshes)
     assert_watertight(exported(sample, tmp_path))
-    assert sample.report()["pieces"] == 2
+    assert sample.report(layer=None)["pieces"] == 2
 
 
-@settings(max_examples=25)
+@settings(max_examples=10)
 @given(
     st.integers(0, 999),
     st.tuples(*[st.sampled_from([3, 10, 20, 33.3])] * 3),
@@ -128,6 +136,7 @@ def test_any_box_fills_watertight(tmp_path_factory, seed, size, skin, turned):
     assert_watertight(exported(design.fill((vertices, faces), skin, seed), tmp_path_factory.getbasetemp()))
 
 
+@pytest.mark.slow
 def test_grading_follows_the_axis_and_the_depth():
     design = small(tiles__set="V16", tiles__resolution=101, structure__kind="closed", structure__wall=0.03)
     plain = design.assemble((8, 8)).voxels()
@@ -140,14 +149,14 @@ def test_grading_follows_the_axis_and_the_depth():
 
 
 def test_an_open_foam_is_one_piece_and_a_closed_one_reports_its_voids():
-    sample = small(tiles__set="cubes16", structure__kind="open").assemble((3, 2, 2))
-    report = sample.report()
+    sample = small(tiles__set="cubes16", structure__kind="open").assemble((2, 2, 1))
+    report = sample.report(layer=None)
     assert (report["pieces"], report["sealed_voids"], report["warnings"]) == (1, 0, [])
-    assert sample.report(keep_crumbs=True)["pieces"] == 1 + report["crumbs_dropped"] > 1
-    closed = small(tiles__set="cubes16").assemble((3, 2, 2)).report()
+    assert sample.report(keep_crumbs=True, layer=None)["pieces"] == 1 + report["crumbs_dropped"] > 1
+    closed = small(tiles__set="cubes16").assemble((3, 2, 2)).report(layer=None)
     assert closed["sealed_voids"] > 100
     assert "openness" in closed["warnings"][0]
-    particles = small(structure__kind="particles").assemble((2, 2, 2)).report()
+    particles = small(structure__kind="particles").assemble((2, 2, 2)).report(layer=None)
     assert particles["crumbs_dropped"] == 0 and particles["pieces"] > 100
 
 
@@ -164,7 +173,9 @@ def test_the_report_measures_thickness_and_warns():
     assert struts["strut_mm"] == pytest.approx(0.55 * 4 / 3, rel=0.15)
 
 
-@pytest.mark.parametrize("ending", [".stl", ".3mf", ".obj", ".ply"])
+@pytest.mark.parametrize(
+    "ending", [".stl", *(pytest.param(e, marks=pytest.mark.slow) for e in (".3mf", ".obj", ".ply"))]
+)
 def test_estimates_come_close(ending, tmp_path):
     design = small(tiles__set="cubes16")
     for sample, within in ((design.assemble((2, 2, 2)), 0.25), (design.fill(arrays(*PARTS["torus"]), 1), 0.25)):

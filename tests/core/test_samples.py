@@ -98,11 +98,12 @@ def test_a_periodic_boxs_opposite_sides_have_the_same_triangles(tiles, counts, t
         assert low and low == high
 
 
+@pytest.mark.slow
 def test_a_sample_meshes_only_its_own_tiles_and_the_design_keeps_them(tmp_path):
     design = large(**{"structure.solid_fraction": 0.4})
     sample = design.assemble((2, 2, 1), prefer=wangfoam.Preference("x"))
     assert sample.notes and not design.record.meshes
-    assert sample.stats()["repetition"] < 0.7
+    assert sample.stats(layer=None)["repetition"] < 0.7
     assert set(design.record.meshes) == set(sample.indices.flat)
     design.assemble((40, 40, 40), seed=1, grading=wangfoam.Grading()).estimate(".npy")
     design.box((200, 200, 200)).estimate()
@@ -127,10 +128,12 @@ def test_a_tiles_mesh_is_the_same_whenever_it_is_made():
 
 
 def test_repetition_is_that_of_the_voxels():
-    assert small().assemble((2, 2, 2)).stats()["repetition"] == pytest.approx(1)
+    assert small().assemble((2, 2, 2)).stats(layer=None)["repetition"] == pytest.approx(1)
     sample = small(tiles__set="cubes16").assemble((3, 1, 1))
     voxels = sample.voxels(keep_crumbs=True)
-    assert sample.stats()["repetition"] == pytest.approx(np.corrcoef(voxels[48:].ravel(), voxels[:-48].ravel())[0, 1])
+    assert sample.stats(layer=None)["repetition"] == pytest.approx(
+        np.corrcoef(voxels[48:].ravel(), voxels[:-48].ravel())[0, 1]
+    )
 
 
 def test_export_takes_a_preset_and_changes(tmp_path, capsys):
@@ -213,6 +216,7 @@ def test_settings_without_effect_say_so():
     assert hollow["wall_mm"] == pytest.approx(0.9, rel=0.15) and "under the nozzle" in hollow["warnings"][0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("skin", [0, 2])
 def test_a_fills_estimate_is_close(skin, tmp_path):
     ring = trimesh.creation.torus(22, 7)
