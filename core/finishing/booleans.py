@@ -25,6 +25,7 @@ BYTES_TO_CUT = 600
 MOST_FACES = 350_000
 """A boolean is given about so many at a time."""
 _BORE_SIDES = 48
+_ROUNDNESS = 0.01  # how far a cylinder's facets may lie within it, in mm, and at most a 2000th of its radius
 _FEW_TOOLS = 6
 
 
@@ -55,6 +56,14 @@ def as_manifold(vertices: np.ndarray, faces: np.ndarray, fixed_from: int | None 
 def arrays_of(solid: Any) -> tuple[np.ndarray, np.ndarray]:
     mesh = solid.to_mesh64()
     return np.array(mesh.vert_properties[:, :3]), mesh.tri_verts.astype(np.int64)
+
+
+def cylinder_in(bounds: np.ndarray) -> Mesh:
+    """The one along z that fits a box."""
+    half = np.ptp(bounds, axis=0) / 2
+    sides = 4 * int(np.clip(np.pi / 4 * np.sqrt(half[:2].max() / (2 * _ROUNDNESS)), 25, 200))
+    vertices, faces = arrays_of(manifold3d.Manifold.cylinder(2, 1, quality=sides))
+    return Mesh((bounds.mean(axis=0) + half * (vertices - [0, 0, 1])).astype(np.float32), faces)
 
 
 def _cylinder(bore: Bore) -> Any:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..finishing.booleans import Mesh
+from ..finishing.booleans import Mesh, cylinder_in
 from ..finishing.shells import Shells
 from ..finishing.sound import SoundPart, sound_part
 from ..parts import Part
@@ -68,6 +68,11 @@ class Region:
     def sound_part(self) -> Mesh | None:
         """The part's surface as a file can hold it. None if there is no part, or it is too broken."""
         return self.mending.mesh if self.mending else None
+
+    @property
+    def surface(self) -> Mesh | None:
+        """That of the part, if it can be made sound, or of the cylinder."""
+        return cylinder_in(self.bounds) if self.cylinder else self.sound_part
 
     @functools.cached_property
     def outline(self) -> Scan | Block:

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from ..cells.graded import GradedSource
-from ..cells.tiled import TiledSource
+from ..cells.tiled import TiledSource, spacing_of
 from ..fields.grading import Grader
 from ..fields.shaping import Position, Shaping, Treatment
 from ..fields.stubs import Stubs, Trimming
+from ..finishing.booleans import can_load
 from ..parts import Part
 from ..parts.block import Block
 from ..parts.bores import Bore
@@ -22,6 +23,7 @@ from ..runtime.notes import Note
 from ..tiles import Placement
 from .cells import SampleCells
 from .design import DesignRecord
+from .net import net_on_sides, net_within
 from .products import Products
 from .region import Region
 
@@ -58,6 +60,8 @@ class SampleRecord:
             copy.grader = self.grader
         if "cells" in vars(self) and changes.keys() <= {"made", "thickness", "bores", "overhangs"}:
             copy.cells = self.cells
+            if "net" in vars(self) and (self.part or self.region.cylinder):  # it is slow to fit, and may not fit again
+                copy.net = self.net
         return copy
 
     @property
@@ -120,7 +124,21 @@ class SampleRecord:
             return self.design.obstacle
         if self.design.structure.has_walls:
             return f'it has walls and surface = "{surface}"'
-        return "it has a net on a curved surface" if surface == "net" and (self.part or self.region.cylinder) else None
+        if surface == "net" and self.net is None:
+            return "its net must follow a skin's edge, or details that are smaller than its cells"
+        return None
+
+    @functools.cached_property
+    def net(self) -> SampleCells | None:
+        """Its cells with a net on them, if they can have one."""
+        region, grading, spacing = self.region, self.grading, spacing_of(self.design.packed.cell_size, 3)
+        radius = self.design.member_mm(self.placement.spacing) / 2 * self.thickness
+        radius *= min(grading.start, grading.end) if grading else 1
+        sides = region.open_sides if self.skin else tuple(range(6))
+        if self.part is None and (not region.cylinder or min(sides) >= 4):
+            return net_on_sides(self.cells, sides, radius, spacing)
+        outer = None if self.skin or not can_load() else region.surface
+        return outer and net_within(self.cells, outer, radius, spacing)
 
     @property
     def is_on_cells(self) -> bool:

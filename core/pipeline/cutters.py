@@ -4,7 +4,7 @@ import numpy as np
 
 from ..fields.sealed import BAND
 from ..fields.shaping import CUT, INSIDE, Position, Shaping, Treatment
-from ..finishing.booleans import Mesh, arrays_of, manifold3d
+from ..finishing.booleans import Mesh, cylinder_in
 from ..finishing.box_cut import BoxCut
 from ..finishing.part_cut import PartCut
 from ..meshing.layout import MeshLayout
@@ -18,7 +18,6 @@ from ..runtime.work import in_parallel
 from ..tiles import Placement
 from .exact_cut import one_mesh
 
-_ROUNDNESS = 0.01  # how far a cylinder's facets may lie within it, in mm, and at most a 2000th of its radius
 _VOXELS_IN_SKIN = 3
 _BLOCK = 64  # voxels
 _OVERHANG = 2.5  # voxels by which the core reaches beyond an open side
@@ -29,13 +28,6 @@ def _within_skin(sample: SampleRecord, beyond: float = 0.0) -> np.ndarray:
     depths = np.full(6, sample.skin or -beyond)
     depths[list(sample.region.open_sides)] = -beyond
     return np.asarray(sample.bounds + depths.reshape(3, 2).T * [[1], [-1]])
-
-
-def _cylinder(bounds: np.ndarray) -> Mesh:
-    half = np.ptp(bounds, axis=0) / 2
-    sides = 4 * int(np.clip(np.pi / 4 * np.sqrt(half[:2].max() / (2 * _ROUNDNESS)), 25, 200))
-    vertices, faces = arrays_of(manifold3d.Manifold.cylinder(2, 1, quality=sides))
-    return Mesh((bounds.mean(axis=0) + half * (vertices - [0, 0, 1])).astype(np.float32), faces)
 
 
 def _core(sample: SampleRecord, outer: Mesh) -> Mesh:
@@ -68,7 +60,7 @@ def _core(sample: SampleRecord, outer: Mesh) -> Mesh:
     return one_mesh(solid)
 
 
-def cutter_of(sample: SampleRecord, gap: float, spacing: float) -> BoxCut | PartCut:
+def cutter_of(sample: SampleRecord, gap: float, spacing: float, is_trimmed: bool) -> BoxCut | PartCut:
     """`spacing` is that of the smallest cells. An `UnsoundError` without a word says that the skin fills the sample."""
     region, within = sample.region, _within_skin(sample)
     if sample.part is None and (within[1] - within[0] < 10 * gap).any():
@@ -80,11 +72,11 @@ def cutter_of(sample: SampleRecord, gap: float, spacing: float) -> BoxCut | Part
             gap,
             sample.options.periodic,
         )
-    if (outer := region.sound_part if sample.part else _cylinder(sample.bounds)) is None:
+    if (outer := region.surface) is None:
         raise UnsoundError("the part's faces cross or touch in a way that cannot be mended")
     inner = None
     if sample.skin:
         is_plain = region.cylinder and min(region.open_sides, default=4) >= 4
-        inner = _cylinder(_within_skin(sample, sample.skin)) if is_plain else _core(sample, outer)
+        inner = cylinder_in(_within_skin(sample, sample.skin)) if is_plain else _core(sample, outer)
     is_sealed = sample.skin > 1.5 * sample.placement.spacing.max() and not region.is_open
-    return PartCut(outer, inner, bool(is_sealed), gap, spacing / 3, sample.finishing.surface == "trim")
+    return PartCut(outer, inner, bool(is_sealed), gap, spacing / 3, is_trimmed)

@@ -136,7 +136,7 @@ def _jobs(own: OwnField, detail: Detail, cutter: BoxCut | PartCut) -> Iterator[_
 def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterator[Measured]:
     """The cut is finished on a thread of its own, while the cells within are meshed."""
     own, near = own_field(sample), list[Patch]()
-    cutter = cutter_of(sample, detail.gap / 1.25, float(own.sizes.values[..., 1].min()))
+    cutter = cutter_of(sample, detail.gap / 1.25, float(own.sizes.values[..., 1].min()), own.kept is not None)
 
     def mesh(job: _Job | None) -> tuple[Measured, Patch, float] | None:
         if job is None:

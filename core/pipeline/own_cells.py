@@ -3,19 +3,15 @@
 import numpy as np
 
 from ..cells import Network
-from ..cells.mirrored import MirroredSource
 from ..cells.tiled import spacing_of
-from ..fields.probing import Form, Sizes
+from ..fields.probing import Sizes
 from ..model import SampleRecord
-from ..model.cells import SampleCells
 from ..model.cone_field import ConeField
 from ..model.own_field import OwnField
 from ..recipe.values import Length
 from ..runtime import limits
 from ..runtime.errors import WangFoamError
 
-_NET_DEPTH = 0.62  # of a net's middle, in its radii. The side cuts it flat, which gives it a face to stand on
-_NET_CLEARANCE = 0.3  # how far a seed is kept from a net, in spacings
 _BYTES_A_CELL = 12_000
 
 
@@ -44,25 +40,13 @@ def sizes_in(sample: SampleRecord) -> Sizes:
     return Sizes(values, tuple(first.tolist()), tuple((second - first).tolist()))
 
 
-def _with_net(sample: SampleRecord, form: Form, sizes: Sizes) -> SampleCells:
-    """The cells of a box, made to end just under each side that has no skin. Their struts there are the net."""
-    cells, depth = sample.cells, _NET_DEPTH * form.radius * float(sizes.values[..., 0].min())
-    depths = np.minimum(depth, np.ptp(cells.bounds, axis=0) / 4)
-    box = (cells.bounds + [depths, -depths] - cells.origin) / cells.edges
-    sides = sample.region.open_sides if sample.skin else range(6)
-    clearance = min(
-        _NET_CLEARANCE * spacing_of(sample.design.packed.cell_size, 3), float(np.ptp(box, axis=0).min()) / 3
-    )
-    return SampleCells(MirroredSource(cells.source, box, sides, clearance), cells.edges, cells.origin, cells.bounds)
-
-
 def own_field(sample: SampleRecord) -> OwnField:
     """If the sample is meshed on its cells, its net or its trim is in this field. Otherwise the grid adds them."""
     if sample.made.own_field is None:
         form, sizes = sample.design.morphology.form(edge_mm(sample)), sizes_in(sample)
         surface = sample.finishing.surface if sample.is_on_cells else "cut"
         assert form is not None
-        cells = _with_net(sample, form, sizes) if surface == "net" else sample.cells
+        cells = (surface == "net" and sample.net) or sample.cells
         kept = sample.trimming.kept if surface == "trim" else None
         sample.made.own_field = OwnField(cells, form, sizes, sample.design.structure.openness, kept)
     return sample.made.own_field

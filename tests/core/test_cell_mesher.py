@@ -142,6 +142,15 @@ def test_a_net_and_a_trim_leave_no_loose_end(tmp_path):
             assert mesh.area_faces[on_side].sum() < cut / 4
 
 
+def test_a_net_follows_a_curved_surface_from_within(tmp_path):
+    sample = foam(structure__strut=0.025).cylinder(24, 14, surface="net")
+    mesh = mesh_of(sound(sample, tmp_path))
+    radii = np.hypot(*(mesh.triangles_center[:, :2] - 12).T)
+    shell = mesh.submesh([np.flatnonzero(radii > 10.8)], append=True)
+    assert mesh.body_count == 1 and radii.max() < 12.001
+    assert max(piece.area for piece in shell.split(only_watertight=False)) > 0.9 * shell.area  # a cut leaves only stubs
+
+
 def test_blocks_and_a_spool_on_disk_change_nothing(tmp_path, monkeypatch):
     whole = exported(foam().box((70, 8, 8)), tmp_path)
     monkeypatch.setattr(blocks, "_BLOCK", 5)

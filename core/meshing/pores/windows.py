@@ -74,6 +74,11 @@ def _aim(outlines: Outlines, form: Form, sizes: Sizes, detail: Detail, radii: np
 
 
 @inline
+def _is_wide(one: Vector, other: Vector) -> bool:
+    return dot(one, other) < 0 and dot(one, other) ** 2 > _WIDEST_TURN**2 * dot(one, one) * dot(other, other)
+
+
+@inline
 def _may_skip(
     outlines: Outlines, wall: int, rims: Hits, hub: int, one: int, other: int, limit: float, gap: float
 ) -> bool:
@@ -92,10 +97,12 @@ def _may_skip(
     a, b = spoke(outlines, wall, one), spoke(outlines, wall, other)
     if hub < 0 and dot(minus(a, b), minus(a, b)) > limit**2:
         return False
-    for number in range(one + 1, other + 1):
+    before = a
+    for number in range(one + 1, other + 1):  # each step is checked too, or one could leap right round the hub
         c = spoke(outlines, wall, number)
-        if dot(a, c) < 0 and dot(a, c) ** 2 > _WIDEST_TURN**2 * dot(a, a) * dot(c, c):
+        if _is_wide(a, c) or _is_wide(before, c):
             return False
+        before = c
     return True
 
 
@@ -132,7 +139,7 @@ def _choose(outlines: Outlines, form: Form, sizes: Sizes, detail: Detail, starts
                 after = number + 1 if number + 1 < count else 0
                 while not is_spoke[first + after]:
                     after = after + 1 if after + 1 < count else 0
-                is_free = not is_trimmed or _are_solid(outlines, first, (before, number, after))
+                is_free = after != before and (not is_trimmed or _are_solid(outlines, first, (before, number, after)))
                 if is_free and _may_skip(
                     outlines, wall, rims, hub, before, after + count * (after <= before), allowed, 2 * detail.gap
                 ):
