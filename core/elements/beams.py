@@ -71,7 +71,7 @@ def cut(
     """The struts in a box, and in what `contains` holds of it.
 
     A joint that a side cuts through still holds its struts together, so it moves onto that side. In a periodic
-    sample it makes way instead, and only struts are cut. Either way no stub is short.
+    sample it makes way instead, and only struts are cut. A stub is then short only where a strut passes an edge of the box.
     """
     clear, hair = _CLEAR * thickness, 1e-9 * thickness
     for plane in box:
@@ -89,7 +89,7 @@ def cut(
         found = np.column_stack([inside.argmax(axis=1), _PROBES - 1 - inside[:, ::-1].argmax(axis=1)])
         is_outer[is_kept] = found != [0, _PROBES - 1]
         shares[is_kept] = np.take_along_axis(steps, found, axis=1) * inside.any(axis=1, keepdims=True)
-    is_kept &= np.diff(shares, axis=1)[:, 0] * np.linalg.norm(way, axis=1) > 0.9 * clear
+    is_kept &= np.diff(shares, axis=1)[:, 0] * np.linalg.norm(way, axis=1) > (1e-3 if periodic else 0.9) * clear
     is_cut = (shares != [0, 1]) & is_kept[:, None]
     ends, count = ends.copy(), len(nodes)
     ends[is_cut] = count + np.arange(is_cut.sum())

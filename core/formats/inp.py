@@ -66,6 +66,17 @@ def _between_platens(mesh: ElementMesh, test: Compression) -> Iterator[str]:
     yield from (f"{test.low[along.argmax()] + 1}, {axis + 1}, {axis + 1}" for axis in across[1:])
 
 
+def _hairs(mesh: ElementMesh, pipes: np.ndarray) -> Iterator[str]:
+    """CalculiX ties a beam's rotations only where two sections meet. So a hair lies within each beam that is cut."""
+    cut = np.unique(np.concatenate([faces.cells for faces in mesh.surfaces.values()]))
+    for number, cell in enumerate(cut.tolist(), len(mesh.cells) + 1):
+        start, end, middle = mesh.cells[cell]
+        across, radius = np.eye(3)[abs(mesh.points[end] - mesh.points[start]).argmin()], pipes[cell, 0] / 20
+        yield f"*ELEMENT, TYPE=B32R, ELSET=HAIR{number}\n{number}, {start + 1}, {middle + 1}, {end + 1}"
+        yield f"*BEAM SECTION, ELSET=HAIR{number}, MATERIAL=FOAM, SECTION=PIPE\n{radius:.6g}, {radius:.6g}"
+        yield ", ".join(f"{value:.1f}" for value in across)
+
+
 def _periodic(mesh: ElementMesh, test: Compression) -> Iterator[str]:
     """Each node of a high side moves as its partner does, plus one extra node for each axis that lies between."""
     count, dimension = len(mesh.points), len(mesh.pairs)
@@ -74,6 +85,7 @@ def _periodic(mesh: ElementMesh, test: Compression) -> Iterator[str]:
         step = np.arange(count)
         step[high] = low
         crossed[:, axis], partners = step[partners] != partners, step[partners]
+    yield from () if mesh.pipes is None else _hairs(mesh, mesh.pipes)
     yield "*NODE"
     yield from (f"{count + 1 + axis}, 0, 0, 0" for axis in range(dimension))
     yield f"*NSET, NSET=DRIVER\n{count + 1 + test.axis}\n*EQUATION"

@@ -74,5 +74,7 @@ def beams_of(sample: SampleRecord, field: PhaseField, progress: Progress) -> Fra
             yield points
 
     areas, bending = sections(struts, thickness, counted())
-    partners = _partners(struts, sample.region.size) if sample.options.periodic else np.empty((0, 2), np.int64)
+    partners = np.empty((0, 2), np.int64)
+    if sample.options.periodic:  # a stub may be too short to measure, and its partner needs it
+        areas, partners = np.maximum(areas, np.median(areas) / 2), _partners(struts, sample.region.size)
     return Frame(struts, areas, bending if bending > _ROUND else 1.0, partners)

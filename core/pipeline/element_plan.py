@@ -17,7 +17,7 @@ from .samples import cell_size_mm
 
 _ACROSS = {
     "tetra": {"strut": 2.0, "wall": 1.5, "cell": 10.0},
-    "tetra10": {"strut": 1.4, "wall": 1.2, "cell": 8.0},
+    "tetra10": {"strut": 1.6, "wall": 1.2, "cell": 8.0},
     "voxel": {"strut": 4.0, "wall": 2.5, "cell": 20.0},
 }
 """How many elements span a member or a cell, unless their size is given. In 2D, twice as many do."""
