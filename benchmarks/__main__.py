@@ -7,12 +7,12 @@ from pathlib import Path
 import wangfoam
 from wangfoam.runtime.work import thread_count
 
-from . import budgets, earlier, peers, properties
+from . import budgets, earlier, elements, peers, properties
 
 
 def main() -> None:
-    comparisons = (*peers.BENCHMARKS, *earlier.BENCHMARKS, *properties.BENCHMARKS)
-    limits = (*budgets.BENCHMARKS, *properties.BUDGETS)
+    comparisons = (*peers.BENCHMARKS, *earlier.BENCHMARKS, *properties.BENCHMARKS, *elements.BENCHMARKS)
+    limits = (*budgets.BENCHMARKS, *properties.BUDGETS, *elements.BUDGETS)
     known = [benchmark.__name__ for benchmark in (*comparisons, *limits)]
     chosen = sys.argv[1:] or known
     if set(chosen) - set(known):

@@ -80,17 +80,17 @@ def _to_export(context: Context) -> list[Object]:
     return chosen if len(chosen := foam.selected(context)) > 1 else [foam.required(context)]
 
 
-def _turned_warnings(foams: tuple[host.Shown, ...], path: Path) -> list[str]:
-    if not host.writer_for(path).is_solid:
+def _turned_warnings(foams: tuple[host.Shown, ...], path: Path, is_solid: bool) -> list[str]:
+    if not is_solid:
         is_turned = foams[0].matrix != host.UPRIGHT
         return [f"a {path.suffix} file has the foam in its own axes, not turned or mirrored as it shows"] * is_turned
     is_tilted = any(each.matrix[10] < 1 - 1e-6 for each in foams)
     return ["islands, overhangs and drains are judged for the foam as it was built, not as you turned it"] * is_tilted
 
 
-def export(work: Work, path: Path, picture: host.Picture) -> Steps:
+def export(work: Work, path: Path, picture: host.Picture, elements: host.ElementOptions) -> Steps:
     """Bring the foam up to date and write it, with any others that are selected. The worst warning comes last."""
-    is_solid, count = host.writer_for(path).is_solid, len(_to_export(bpy.context))
+    is_solid, count = host.writer_for(path, elements.is_void).is_solid, len(_to_export(bpy.context))
     host.check_writable(path)
     if count > 1 and not is_solid:
         raise WangFoamError(f"a {path.suffix} file holds one foam, and {count} are selected; select one")
@@ -100,8 +100,8 @@ def export(work: Work, path: Path, picture: host.Picture) -> Steps:
     foams = tuple(shown(context, root, chosen[0]) for root in chosen)
     reports = [(root.session_uid, _measuring(context, root), _report_key(context, root)) for root in chosen]
     surface = materials.surface_of(whole.first_material(chosen[0]))
-    yield from work.ask(host.Export(foams, str(path), picture, surface, _printer(context)))
-    measured = list[host.PlainNote]()
+    meshed = yield from work.ask(host.Export(foams, str(path), picture, surface, _printer(context), elements))
+    measured = list(meshed["notes"] if meshed else [])
     for uid, task, key in reports if is_solid else ():
         report = yield from work.ask(task)
         measured += report["notes"]
@@ -109,10 +109,12 @@ def export(work: Work, path: Path, picture: host.Picture) -> Steps:
             foam.note(root, report=report, report_for=key)
     measured.sort(key=lambda note: "nozzle" not in note["kind"])
     warnings += dict.fromkeys(note["text"] for note in measured)
-    warnings += _turned_warnings(foams, path)
+    warnings += _turned_warnings(foams, path, is_solid)
     for warning in warnings[1:]:
         work.tell(warning, is_warning=True)
     done = f"Exported {count} foams to {path.name}" if count > 1 else f"Exported {path.name}"
+    if meshed:
+        done += " with " + "; ".join(f"{label.lower()}: {value}" for label, value in host.element_rows(meshed)[:-1])
     work.tell(done + (f", but {warnings[0]}" if warnings else ""), is_warning=bool(warnings))
 
 

@@ -13,12 +13,13 @@ from ..actions import output
 from ..actions.work import Steps, Work
 from ..scene import foam
 from ..settings.declare import choice, declared, prop, switch
+from . import elements
 from .base import OnFile, Stepped, SteppedOnFile, file_properties
 
 _ENDINGS = [writer.ending for writer in host.WRITERS]
 
 
-@declared(file_properties(*_ENDINGS, is_written=True))
+@declared(file_properties(*_ENDINGS, is_written=True), elements.PROPERTIES)
 class WANGFOAM_OT_export(SteppedOnFile):
     """Write the selected foams whole, at the size and the angle that they show. Meshes are watertight, in mm"""
 
@@ -36,6 +37,8 @@ class WANGFOAM_OT_export(SteppedOnFile):
 
     def draw(self, context: Context) -> None:
         for key in ("format", *["dpi"] * (self.format == ".png"), *["scale_bar"] * (self.format in (".png", ".svg"))):
+            self.layout.prop(self, key)
+        for key in elements.keys_in_use(self, self.format):
             self.layout.prop(self, key)
 
     def check(self, context: Context) -> bool:
@@ -55,7 +58,8 @@ class WANGFOAM_OT_export(SteppedOnFile):
         picture = host.Picture(
             self.dpi if self.dpi and ending == ".png" else None, self.scale_bar and ending in (".png", ".svg")
         )
-        yield from output.export(work, path, picture)
+        options = elements.element_options(self, host.writer_for(path).ending)
+        yield from output.export(work, path, picture, options)
 
 
 class WANGFOAM_OT_measure(Stepped):

@@ -71,7 +71,7 @@ def cut(
     """The struts in a box, and in what `contains` holds of it.
 
     A joint that a side cuts through still holds its struts together, so it moves onto that side. In a periodic
-    sample it makes way instead, and only struts are cut. A stub is then short only where a strut passes an edge of the box.
+    sample it makes way instead, and only struts are cut. A stub is then short only by an edge of the box.
     """
     clear, hair = _CLEAR * thickness, 1e-9 * thickness
     for plane in box:

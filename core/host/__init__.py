@@ -15,6 +15,7 @@ from ..physics.properties import PROPERTIES
 from ..pipeline.sizing import with_cell_size
 from ..recipe import SECTIONS, Setting, from_dict, save_recipe, settings_of, to_dict
 from ..recipe.choices import PACKERS, SETS_2D, Choice
+from ..recipe.elements import ElementOptions
 from ..recipe.finishing import SIDES, Finishing
 from ..recipe.looks import LOOKS, SURFACES, Surface
 from ..recipe.materials import FLUIDS, SOLID_CHOICES, material_of
@@ -22,6 +23,7 @@ from ..recipe.presets import preset_description, preset_names
 from ..recipe.printer import ISLANDS, Printer
 from ..recipe.sections import DEFAULT_SET
 from ..recipe.values import Length, is_given
+from ..report.elements import element_rows
 from ..report.properties import comparison_rows, label_of, property_rows
 from ..report.text import curve_rows, report_rows
 from ..runtime.files import cause_of, check_writable
@@ -88,6 +90,7 @@ __all__ = [
     "DesignOrder",
     "Display",
     "DistanceFrom",
+    "ElementOptions",
     "Exchange",
     "Export",
     "Finishing",
@@ -132,6 +135,7 @@ __all__ = [
     "check_writable",
     "comparison_rows",
     "curve_rows",
+    "element_rows",
     "endings",
     "format_bytes",
     "frame_aside",

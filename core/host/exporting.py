@@ -7,17 +7,19 @@ import numpy as np
 
 from ..api.design import Design
 from ..api.sample import Sample
-from ..export.forms import ExportOptions, solid_for
+from ..export.forms import ExportOptions, meshed_for, solid_for
 from ..export.placed import export_mesh, placed
 from ..export.writing import export
 from ..formats.streams import Picture
-from ..formats.writers import writer_for
+from ..formats.writers import Writer, writer_for
 from ..model import SampleRecord
 from ..pipeline.exact_cut import BYTES_TO_HOLD, one_mesh
 from ..pipeline.samples import checked_material
 from ..pipeline.solids import triangle_forecast
+from ..recipe.elements import ElementOptions
 from ..recipe.looks import SURFACES, Surface
 from ..recipe.printer import Printer
+from ..report.elements import ElementReport, element_report
 from ..report.types import Report
 from ..runtime import limits
 from ..runtime.files import remove_partials
@@ -74,8 +76,8 @@ class Measure(Task[Report]):
 
 
 @dataclass(frozen=True)
-class Export(Task[None]):
-    """Write a file. Only a mesh's can hold several foams, or one that is not UPRIGHT."""
+class Export(Task[ElementReport | None]):
+    """Write a file. Only a mesh's can hold several foams, or one that is not UPRIGHT. Elements give their report."""
 
     foams: tuple[Shown, ...]
     path: str
@@ -83,10 +85,15 @@ class Export(Task[None]):
     surface: Surface = SURFACES["clay"]
     printer: Printer = Printer()
     """What becomes of the islands of a mesh."""
+    elements: ElementOptions = ElementOptions()
+
+    @property
+    def _writer(self) -> Writer:
+        return writer_for(self.path, self.elements.is_void)
 
     def _options(self, foam: Shown, bench: Bench) -> ExportOptions:
         material = checked_material(foam.record(bench), foam.material)
-        mending = self.printer if self.printer.islands != "keep" and writer_for(self.path).is_solid else None
+        mending = self.printer if self.printer.islands != "keep" and self._writer.is_solid else None
         return ExportOptions(
             material,
             foam.keep_crumbs,
@@ -94,13 +101,16 @@ class Export(Task[None]):
             picture=self.picture,
             surface=self.surface,
             printer=mending,
+            elements=self.elements,
         )
 
-    def run(self, bench: Bench) -> None:
-        foams = [foam.as_built(bench) for foam in self.foams] if writer_for(self.path).is_solid else self.foams[:1]
-        if not writer_for(self.path).is_solid or (len(foams) == 1 and foams[0].matrix == UPRIGHT):
-            export(foams[0].record(bench), self.path, self._options(foams[0], bench))
-            return
+    def run(self, bench: Bench) -> ElementReport | None:
+        foams = [foam.as_built(bench) for foam in self.foams] if self._writer.is_solid else self.foams[:1]
+        if not self._writer.is_solid or (len(foams) == 1 and foams[0].matrix == UPRIGHT):
+            export(record := foams[0].record(bench), self.path, options := self._options(foams[0], bench))
+            report = element_report(meshed_for(record, options)) if self._writer.form == "elements" else None
+            record.made.elements.clear()  # the worker lives on, and keeps the sample
+            return report
         solids, triangles = [], 0.0
         for foam in foams:
             triangles += triangle_forecast(record := foam.record(bench), bench.progress)
@@ -110,6 +120,7 @@ class Export(Task[None]):
             solids.append((one_mesh(solid_for(record, self._options(foam, bench))), np.reshape(foam.matrix, (3, 4))))
         bench.progress("Placing", 0)
         export_mesh(placed(solids), self.path, self.surface, bench.progress)
+        return None
 
     def clean_up(self, pid: int) -> None:
         remove_partials(self.path, pid)
