@@ -37,11 +37,11 @@ def _side(mesh: ElementMesh, axis: int, high: int) -> np.ndarray:
 
 
 def paired(mesh: ElementMesh) -> ElementMesh:
-    """With each node of a low side beside the one that has the very same other coordinates on the high side."""
-    pairs = {}
+    """With each node of a low side beside the one that has the same other coordinates on the high side."""
+    pairs, rounding = {}, 1e-9 * np.ptp(mesh.points, axis=0).max()
     for axis in range(3 if mesh.height is None else 2):
         nodes = np.r_[_side(mesh, axis, 0), _side(mesh, axis, 1)]
-        across = np.delete(mesh.points[nodes], axis, axis=1)
+        across = np.rint(np.delete(mesh.points[nodes], axis, axis=1) / rounding)
         order = np.lexsort(across.T)  # it is stable, so the low one comes first
         found = np.flatnonzero((np.diff(across[order], axis=0) == 0).all(axis=1))
         pairs[axis] = nodes[order[np.column_stack([found, found + 1])]]

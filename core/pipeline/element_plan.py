@@ -41,7 +41,9 @@ class Plan(NamedTuple):
 
 def _size(sample: SampleRecord, options: ElementOptions, kind: str, cell: float) -> tuple[float, float]:
     """The elements' size, and the largest that would still show the thinnest member."""
-    members, across = thinnest_members(sample) | {"cell": cell}, _ACROSS[kind]
+    voxel = 0 if sample.is_on_cells else float(sample.placement.spacing[: sample.dimension].min())
+    members = {key: max(own, 1.5 * voxel) for key, own in thinnest_members(sample).items()}  # as its STL shows them
+    members, across = members | {"cell": cell}, _ACROSS[kind]
     shortest = float(sample.region.size[: sample.dimension].min())
     largest = min(min(members.values()) / _FEWEST_ACROSS[kind], cell / 4)
     if options.element_size is None:
