@@ -73,7 +73,7 @@ def test_normals_are_those_of_the_surface_and_few_triangles_make_a_strut():
 def test_thin_struts_and_walls_have_the_volume_of_their_network(tmp_path):
     struts = foam(cells__size=5.0, cells__per_tile=40, structure__strut="0.05 mm").assemble(periodic=True)
     length = sum(length for *_, length in struts.graph().edges(data="length"))
-    assert checks.volume(sound(struts, tmp_path)) == pytest.approx(np.pi * 0.025**2 * length, rel=0.025)
+    assert 1 < checks.volume(sound(struts, tmp_path)) / (np.pi * 0.025**2 * length) < 1.04  # the fillets add 2%
     assert struts.report(layer=None)["strut_mm"] == pytest.approx(0.05, rel=0.02)
 
     design = foam("closed-cell", cells__per_tile=20, structure__wall="0.02 mm")

@@ -15,7 +15,7 @@ from .detail import Detail
 from .mesher import PoreMesher
 
 _ERROR_IN_RADII = 2.35  # what `mesh.error` allows a round strut
-_STOUT = 0.09  # the radius, in spacings, under which a strut counts as slender
+_STOUT = 0.025  # the radius, in spacings, under which a strut counts as slender
 _FINEST = 0.008
 _FINER = 5
 _MOST_BIAS = 2.5
@@ -34,7 +34,7 @@ def detail_for(form: Form, sizes: Sizes, error: float, gap: float, rounding: flo
     if not form.wall:
         sharpness = form.profile.outer / form.profile.inner
         slenderness = max(_STOUT / (form.radius * float((sizes.values[..., 0] / sizes.values[..., 1]).max())), 1)
-    error = max(_ERROR_IN_RADII * error / sharpness**2.4 * min(slenderness ** (1 / 3), 2.2), _FINEST)
+    error = max(_ERROR_IN_RADII * error / sharpness**2.4 * min(slenderness**0.5, 2), _FINEST)
     return Detail(error, _rings(error, sharpness), 0.0, gap, rounding)
 
 
