@@ -57,4 +57,4 @@ def render(bpy: Any, path: Path, width: int, height: int, **options: object) -> 
     """A picture of so many pixels, by Render Figure."""
     size = {"width": width / 5, "height": height / 5, "dpi": 127}
     with silenced():
-        bpy.ops.wangfoam.render_figure(filepath=str(path), **size, **{"scale_bar": False, "samples": 10} | options)
+        bpy.ops.wangfoam.render_figure(filepath=str(path), **size, **{"scale_bar": False, "samples": 8} | options)

@@ -2,6 +2,7 @@
 
 import dataclasses
 import difflib
+import functools
 import numbers
 import os
 import re
@@ -51,6 +52,11 @@ def length(label: str, help: str, default: float | None = None, **limits: Any) -
 
 def settings_of(section: Any) -> dict[str, Setting]:
     """The settings of a recipe dataclass, or of one of its instances, by key."""
+    return dict(_settings_of(section if isinstance(section, type) else type(section)))
+
+
+@functools.cache
+def _settings_of(section: Any) -> dict[str, Setting]:
     return {f.name: f.metadata["setting"] for f in dataclasses.fields(section) if "setting" in f.metadata}
 
 
