@@ -64,6 +64,7 @@ def guarantee(options: argparse.Namespace) -> None:
         "pytest",
         "-q",
         "--capture=no",
+        "--slow",
         f"--long={count}",
         *sorted(ROOT.glob("tests/core/test_guarantee*.py")),
     )

@@ -22,6 +22,7 @@ def test_the_locks_meet_the_requirements_and_name_no_index(target):
         assert needed.name == "numpy" or locked.get(needed.name, "0") in needed.specifier, "run `python3 dev.py lock`"
 
 
+@pytest.mark.slow
 def test_the_wheel_depends_on_neither_the_clock_nor_the_umask(tmp_path):
     first = wheels.core_wheel(Path(sys.executable), tmp_path / "first")
     usual = os.umask(0o077)

@@ -25,7 +25,7 @@ from .checks import check_findings, check_fits, require, within
 
 _FIRST_STRUCTURE_KEYS = {"kind", "wall", "strut", "offset", "coating"}
 _NOTES = ("packing_notes", "grid_notes")
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def write(stream: BinaryIO, design: DesignRecord) -> None:

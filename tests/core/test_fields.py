@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.spatial import cKDTree
 
 import wangfoam
 from making import centres, ellipsoid_distance, particle_table, small
@@ -29,11 +30,11 @@ def test_nearest_distances_match_a_slow_reference(name):
 
 
 def test_a_tiling_is_the_foam_of_its_particles(tmp_path):
-    """With a wide inset sealing has nothing to mend, so brute force over the whole sample must agree."""
+    """With a wide inset sealing has nothing to mend, so scipy's search of the whole sample must agree."""
     design = small(tiles__set="V16", tiles__resolution=101, tiles__inset=0.3, stages__radius=0.07, structure__wall=0.03)
     sample = design.assemble((5, 5), tile_size=1)
     points = (np.indices((300, 300)).reshape(2, -1).T + 100.5) / 100
-    d = np.sort(np.linalg.norm(points[:, None] - centres(particle_table(sample, tmp_path)), axis=2), axis=1).T
+    d = cKDTree(centres(particle_table(sample, tmp_path))).query(points, 3)[0].T
     field = np.minimum(d[1] - d[0] - 0.03, (d[1] + d[2]) / 2 - d[0] - 0.055)
     clear = abs(field) > 0.004
     assert (sample.voxels()[100:400, 100:400].ravel() == (field <= 0))[clear].all()

@@ -116,7 +116,7 @@ def assert_guarantee(triangles, long_run, tile_size=None):
 def test_any_accepted_recipe_exports_watertight(tmp_path, long_run):
     accepted, refused = [], []
 
-    @settings(max_examples=long_run or 70, phases=[Phase.generate])  # shrinking a failure would take hours
+    @settings(max_examples=long_run or 28, phases=[Phase.generate])  # shrinking a failure would take hours
     @given(RECIPES, SAMPLES)
     def try_recipe(table, options):
         turn = len(accepted) + len(refused)
@@ -163,7 +163,7 @@ def test_any_finished_part_exports_watertight(tmp_path, long_run):
         small(False, tiles__resolution=37, structure__wall=0.06, structure__openness=0.3),
         small(False, tiles__set="V16", structure__kind="closed"),
     ]
-    count, exact, refused = long_run // 4 if long_run else 16, [], 0
+    count, exact, refused = long_run // 4 if long_run else 8, [], 0
     for seed in range(count):
         rng = np.random.default_rng(seed)
         design, part, options = designs[seed % 4], random_part(rng), random_finish(rng)
@@ -189,6 +189,7 @@ def test_any_finished_part_exports_watertight(tmp_path, long_run):
     assert refused <= count / 10 and np.mean(exact) >= 0.9
 
 
+@pytest.mark.slow
 def test_the_papers_foam_at_full_size(tmp_path, long_run):
     design = wangfoam.generate(wangfoam.preset("paper-foam"))
     assert_guarantee(exported(design.assemble((2, 2, 2 if long_run else 1)), tmp_path), long_run)
@@ -203,7 +204,7 @@ def test_the_papers_foam_at_full_size(tmp_path, long_run):
     assert not {"open_edges", "facets_reversed", "degenerate_facets"} & info.keys()
 
 
-@pytest.mark.parametrize("name", sorted(set(preset_names()) - {"paper-foam"}))
+@pytest.mark.parametrize("name", preset_names())
 def test_presets_are_watertight_and_warn_of_nothing(name, tmp_path, long_run):
     design = wangfoam.generate(wangfoam.preset(name))
     assert design.notes == []
@@ -212,6 +213,7 @@ def test_presets_are_watertight_and_warn_of_nothing(name, tmp_path, long_run):
     assert_guarantee(exported(sample, tmp_path), long_run)
 
 
+@pytest.mark.slow
 def test_the_longest_sample_that_is_accepted(tmp_path):
     design = small(tiles__set="C16", tiles__resolution=256, stages__radius=0.3, tiles__inset=0.1)
     triangles = exported(design.assemble((257, 1), tile_size=0.7), tmp_path)

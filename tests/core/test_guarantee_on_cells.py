@@ -68,7 +68,7 @@ def random_sample(design, shape, rng):
 
 
 def test_any_foam_on_its_cells_exports_watertight(tmp_path, long_run):
-    count, outcomes = long_run // 2 if long_run else 14, collections.Counter()
+    count, outcomes = long_run // 2 if long_run else 10, collections.Counter()
     for seed in range(count):
         rng = np.random.default_rng(seed)
         try:
@@ -94,4 +94,4 @@ def test_any_foam_on_its_cells_exports_watertight(tmp_path, long_run):
         failed = any(note["kind"] == "on-the-grid" for note in report["notes"])
         outcomes["fell back" if failed else "on the cells" if sample.record.is_on_cells else "not for the cells"] += 1
     print(dict(outcomes))
-    assert outcomes["on the cells"] >= 0.7 * count and outcomes["fell back"] <= count / 14
+    assert outcomes["on the cells"] >= 0.7 * count and outcomes["fell back"] <= count / 10

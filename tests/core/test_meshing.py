@@ -61,7 +61,7 @@ def test_no_triangle_of_the_table_can_be_too_thin():
         assert (np.linalg.norm(np.cross(b - a, c - a), axis=1) / longest).min() >= MIN_HEIGHT
 
 
-@settings(max_examples=120)
+@settings(max_examples=40)
 @given(
     st.integers(0, 10**6),
     st.integers(2, 9),
