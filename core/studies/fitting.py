@@ -18,7 +18,7 @@ _AIM, _ACCEPTED = 0.015, 0.03
 _ROUGH_AIM, _HOPELESS = 0.02, 0.12
 _NOTHING = 1e-4  # of a target: what stands for 0, which has no logarithm
 _NOZZLE_MARGIN = 1.04
-_MORE_SEEDS = (1001, 1002)
+_MORE_SEEDS, _COARSER = range(1001, 1008), 1.6
 UNUSED_SEED = 1
 _OF_PORES = {"pore_diameter_mm", "throat_diameter_mm"}
 
@@ -69,13 +69,13 @@ class _Fit:
         bounds = knobs.bounds | ({"openness": (0.3, 1)} if needs_windows else {})
         self.search = Search(self._measure, self._law, bounds, self.start, [turn for applies, turn in spare if applies])
 
-    def results(self, setting: Setting, step: str, seed: int = 0) -> dict[str, Any]:
+    def results(self, setting: Setting, step: str, seed: int = 0, coarser: float = 1.0) -> dict[str, Any]:
         sample = self._knobs.sample(setting, self.cells, seed)
-        return results_for(sample, self._targets, self._material, lambda _, done: self._progress(step, done))
+        return results_for(sample, self._targets, self._material, lambda _, done: self._progress(step, done), coarser)
 
-    def _measure(self, setting: Setting, seed: int = 0) -> np.ndarray:
+    def _measure(self, setting: Setting, seed: int = 0, coarser: float = 1.0) -> np.ndarray:
         self._tries += 1
-        results = self.results(setting, f"Fitting, try {self._tries}", seed)
+        results = self.results(setting, f"Fitting, try {self._tries}", seed, coarser)
         self._solid = results["solid_fraction"]
         values = [max(value_of(target, results), _NOTHING * target.value) for target in self._targets]
         return np.asarray(np.log([*values, results["member_mm"]]))
@@ -100,9 +100,10 @@ class _Fit:
         return self.search.run(setting, self.wanted, self.weights, aim, tries, self.floors)
 
     def centred(self, nearest: Tried) -> Setting:
-        """One sample differs from the next by a few percent, so the last step goes by the mean of several."""
-        mean = np.mean([nearest.values, *(self._measure(nearest.setting, seed) for seed in _MORE_SEEDS)], axis=0)
-        return self.search.moved(Tried(nearest.setting, mean), self.wanted, self.weights, self.floors)
+        """One sample differs from the next by a few percent. Coarse voxels tell how far this one is from their mean."""
+        own, *others = (self._measure(nearest.setting, seed, _COARSER) for seed in (0, *_MORE_SEEDS))
+        values = nearest.values + np.mean([own, *others], axis=0) - own
+        return self.search.moved(Tried(nearest.setting, values), self.wanted, self.weights, self.floors)
 
     def misses(self, tried: Tried) -> np.ndarray:
         gaps = self.wanted - tried.values

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..model import SampleRecord
-from ..physics.properties import measured
+from ..physics.properties import PROPERTIES, measured
 from ..pipeline.specimens import SampleSpecimen
 from ..recipe.materials import Material
 from ..recipe.settings import is_list, nearest, number, refuse
@@ -80,13 +80,16 @@ def targets_from(to: Any) -> list[Target]:
     return targets
 
 
-def results_for(sample: SampleRecord, targets: list[Target], material: Material, progress: Progress) -> dict[str, Any]:
+def results_for(
+    sample: SampleRecord, targets: list[Target], material: Material, progress: Progress, coarser: float = 1.0
+) -> dict[str, Any]:
     """The keys of all the properties that the targets need, and "member_mm": the thinnest wall or strut."""
     specimen = SampleSpecimen(sample)
     results: dict[str, Any] = {"member_mm": min(specimen.members.values(), default=1e9)}
     for name in sorted({QUANTITIES[target.key].property for target in targets} - {""} or {"pores"}, reverse=True):
+        voxel = coarser * specimen.voxel_for(PROPERTIES[name].NEEDS)
         options = {"tortuosity": False} if name == "conductivity" else {}
-        results |= measured(specimen, name, material, None, progress, **options).result
+        results |= measured(specimen, name, material, voxel, progress, **options).result
     return results
 
 
