@@ -23,6 +23,9 @@ class Scanned:
         self.size = spacing * solid.shape
         self.dimension = 2 if solid.shape[2] == 1 else 3
         self.solid_fraction = np.count_nonzero(solid) / solid.size
+        if not periodic and self._has_margin():
+            says = "the solid does not fill the scan's box, and the empty margin counts as pore"
+            self.notes.append(note("empty-margin", says, "crop the scan to a box within the foam"))
 
     @functools.cached_property
     def _period(self) -> float:
@@ -30,6 +33,18 @@ class Scanned:
         axes = [axis for axis in range(3) if self.solid.shape[axis] > 1]
         rates = [np.diff(self.solid, axis=axis).mean() / self.spacing[axis] for axis in axes]
         return float(2 / np.mean(rates)) if np.any(rates) else np.inf
+
+    def _has_margin(self) -> bool:
+        """Whether a layer at a side is empty; or all four corners along an axis are, as around a drilled core."""
+        if self.size[: self.dimension].min() < 2 * self._period:
+            return False
+        shadows = [self.solid.any(axis) for axis in (range(3) if self.dimension == 3 else [2])]
+        for shadow in shadows:
+            rows, columns = (np.minimum(np.arange(n), np.arange(n)[::-1]) / n for n in shadow.shape)
+            sides = [along[: len(along) // 25 + 1] for one in (shadow, shadow.T) for along in (one, one[::-1])]
+            if not (shadow[np.ix_(rows < 0.12, columns < 0.12)].any() and all(side.any() for side in sides)):
+                return True
+        return False
 
     def _shape(self, voxel: float | None) -> tuple[int, ...]:
         if voxel is None:

@@ -11,6 +11,7 @@ from ..runtime import limits
 from ..runtime.errors import WangFoamError
 from ..runtime.notes import Note, note
 from ..runtime.work import Progress, in_parallel, silent
+from .members import thinnest_members
 from .meshes import NO_SOLID
 from .sample_field import field_of, outline_on
 from .samples import cell_size_mm
@@ -49,19 +50,7 @@ class SampleSpecimen:
     @functools.cached_property
     def members(self) -> dict[str, float]:
         """The least thickness in mm of its struts and of its walls, as far as it has either."""
-        sample, design = self._sample, self._sample.design
-        structure, widths = design.structure, design.morphology.widths()
-        scale = sample.thickness * (sample.grader.reached[0] if sample.grader else 1)
-        edge, grown = self._cell / design.packed.cell_size, 2 * (structure.offset + structure.coating)
-        found = {key: edge * (scale * getattr(structure, key) * width + grown) for key, width in widths.items()}
-        walls = [
-            found.get("wall", 0),
-            sample.skin,
-            edge * structure.hollow,
-            found.pop("strut", 0) if sample.dimension == 2 else 0,
-        ]
-        found["wall"] = min((wall for wall in walls if wall > 0), default=0)
-        return {key: value for key, value in found.items() if value > 0}
+        return thinnest_members(self._sample)
 
     @functools.cached_property
     def _solid_fraction(self) -> float:

@@ -65,11 +65,15 @@ def test_conductivity_by_direction_with_a_nozzle():
     assert 1.5 <= recipe.structure.strut * recipe.tiles.mean_size < 1.65
 
 
+@pytest.mark.slow
 def test_what_cannot_be_reached_is_refused_with_the_range_that_can():
     with pytest.raises(wangfoam.WangFoamError, match="cannot be reached") as refusal:
         wangfoam.fit(small(cells=8), to={"solid_fraction": 0.97})
     values = refusal.value.note.values
     assert values["low"] < 0.02 and 0.7 < values["high"] < 0.9
+
+
+def test_targets_that_make_no_sense_are_refused():
     for to, message in (
         ({"pore_size": 1}, "pore_diameter_mm"),
         ({"solid_fraction.z": 0.1}, "no direction"),

@@ -98,6 +98,13 @@ def test_every_kind_of_file_gives_the_same_scan(voxels, tmp_path):
             wangfoam.scan(tmp_path / name, 0.2)
 
 
+def test_a_core_that_does_not_fill_its_box_is_told(voxels):
+    foam = np.tile(voxels, (3, 3, 3))[:132, :132]
+    core = foam & (np.hypot(*np.ogrid[-66:66, -66:66]) < 64)[..., None]
+    assert wangfoam.scan(foam, 0.2).notes == []
+    assert "crop" in wangfoam.scan(core, 0.2).notes[0]
+
+
 def test_a_grey_scan_keeps_its_solid_fraction(voxels):
     noise = np.random.default_rng(0).normal(0, 0.15, voxels.shape)
     grey = 3000 + 9000 * (ndimage.gaussian_filter(voxels.astype(float), 1.0) + noise)
