@@ -37,7 +37,6 @@ def _set_up_render(scene: Scene, shot: host.Shot, has_legend: bool) -> None:
     assign(scene.render, resolution_x=shot.width, resolution_y=shot.height, resolution_percentage=100)
     assign(scene.render, film_transparent=shot.style != "macro", dither_intensity=0)
     assign(scene.render.image_settings, file_format="PNG", color_mode="RGBA")
-    scene.cycles.use_denoising = "OPENIMAGEDENOISE" in scene.cycles.denoiser
     assign(scene.cycles, denoising_prefilter="FAST", denoising_quality="BALANCED")
     scene.view_settings.exposure = 0.2 * (shot.style == "macro" and not has_legend)  # it looks into the shade
     if shot.style == "micrograph":

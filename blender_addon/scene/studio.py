@@ -113,6 +113,7 @@ def set_up_render(scene: Scene, samples: int, has_true_colours: bool) -> None:
     assign(
         scene.cycles, samples=samples, max_bounces=12, diffuse_bounces=6, glossy_bounces=8, transparent_max_bounces=24
     )
+    scene.cycles.use_denoising = "OPENIMAGEDENOISE" in scene.cycles.denoiser  # some builds of Blender lack it
     scene.world = sky()
 
 

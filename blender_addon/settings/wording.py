@@ -14,6 +14,7 @@ def sentence(message: object) -> str:
     text = _KEY.sub(lambda key: _LABELS[key[1]], str(message)).replace("mm3", "mm³").replace("mm2", "mm²")
     text = re.sub(r"--unit (\w+) \((.+?)\)", r"\2 (from \1)", text.replace("give --unit", "scale it to --unit"))
     text = text.replace(", with --solid-fraction", ", under Drains, Surface and Weight")
+    text = text.replace("give --islands prop or remove", "set Islands to Prop or Remove")
     return text[:1].upper() + text[1:] if text.split(" ")[0].isalpha() else text
 
 

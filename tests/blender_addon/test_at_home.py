@@ -23,6 +23,7 @@ from scenes import (
     refused,
     select,
     shown,
+    slow,
     stock,
     watching_steps,
 )
@@ -113,7 +114,6 @@ def test_export_names_the_edits_that_it_lacks(bpy, tmp_path):
     assert lacks() == "edits to tiles and moved or deleted tiles"
 
 
-@everywhere
 def test_delete_and_duplicate_take_the_whole_foam(bpy, tmp_path):
     empty, settings = census(bpy), bpy.context.scene.wangfoam
     for is_one_object in (False, True):
@@ -239,6 +239,7 @@ def test_following_the_advice_on_the_resolution_once_is_enough(bpy, tmp_path):
     assert not facts(settings.foam)["notes"] and facts(settings.foam)["resolution"] >= advised > 21
 
 
+@slow
 def test_the_viewport_drops_the_crumbs_that_the_export_drops(bpy, tmp_path):
     settings, counts = quick_settings(bpy, (4, 3, 2)), []
     settings.tiles.resolution = 33
@@ -251,6 +252,7 @@ def test_the_viewport_drops_the_crumbs_that_the_export_drops(bpy, tmp_path):
     assert counts[0][0] < counts[1][0] and counts[0][1] < counts[1][1], counts
 
 
+@slow
 def test_the_first_foam_is_not_hidden_in_the_start_up_cube(bpy, tmp_path):
     for is_touched in (False, True):
         bpy.ops.wm.read_homefile(use_factory_startup=True)
@@ -275,6 +277,7 @@ def test_add_gives_one_object_of_exactly_its_size_at_the_cursor(bpy, tmp_path):
     assert not bpy.context.scene.objects
 
 
+@slow
 def test_a_file_holds_only_the_tiles_in_use_of_a_large_set(bpy, tmp_path):
     from wangfoam import load
 
@@ -320,6 +323,7 @@ def test_fill_with_foam_fills_each_selected_object_and_a_dropped_file_opens(bpy,
     assert len(bpy.context.visible_objects) == 4
 
 
+@slow
 def test_a_light_viewport_leaves_renders_whole(bpy, tmp_path):
     bpy.context.scene.wangfoam.figure.mesh_limit = 0
     bpy.ops.wangfoam.add(preset="draft", size=(20, 20, 10))

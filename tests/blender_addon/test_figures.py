@@ -102,6 +102,7 @@ def test_quantities_of_a_lattice_are_attributes_with_their_true_values(bpy, tmp_
     assert not len(values(bpy, "cell_volume")) and not facts(settings.foam)["legend"] and not orphans(bpy)
 
 
+@slow
 def test_the_cells_of_a_2d_foam_are_prisms_with_six_sides_on_average(bpy, tmp_path):
     bpy.ops.wangfoam.preset(name="draft")
     bpy.context.scene.wangfoam.tiles.set, bpy.context.scene.wangfoam.sample.tiles = "V16", (6, 6, 1)
@@ -144,6 +145,7 @@ def test_a_figure_has_its_size_a_true_scale_bar_and_a_plain_background(bpy, tmp_
         bpy.ops.wangfoam.render_figure(filepath=str(tmp_path / "a.jpg"))
 
 
+@slow
 def test_a_micrograph_is_grey_and_the_sheet_is_square_and_labelled(bpy, tmp_path):
     settings = quick_foam(bpy, (1, 1, 1))
     bpy.ops.wangfoam.figure(kind="micrograph")

@@ -3,7 +3,7 @@
 import numpy as np
 
 import checks
-from scenes import attribute, exported, facts, is_outdated, quick_settings, refused, shown
+from scenes import attribute, exported, facts, is_outdated, quick_settings, refused, shown, slow
 
 
 def open_foam(bpy):
@@ -45,7 +45,8 @@ def test_a_box_gets_drains_a_net_and_its_weight(bpy, tmp_path):
     sample.shape, sample.size, sample.skin, sample.drain = "size", (20, 20, 15), 1.5, 3
     bpy.ops.wangfoam.update()
     triangles, report = exported(bpy, tmp_path), facts(settings.foam)["report"]
-    assert report["sealed_voids"] == 0 and abs(report["mass_g"] / checks.volume(triangles) * 800 - 1) < 0.005
+    assert report["sealed_voids"] == 0, report["warnings"]
+    assert abs(report["mass_g"] / checks.volume(triangles) * 800 - 1) < 0.005
     assert abs(checks.volume(shown(bpy)[0] * 1000) / checks.volume(triangles) - 1) < 0.01
     sample.skin = 0
     bare, sample.surface = area_at(exported(bpy, tmp_path), 2, 0), "net"
@@ -91,6 +92,7 @@ def test_the_distance_from_an_object_and_a_table_grade_a_box(bpy, tmp_path):
     assert heavy_side(bpy, tmp_path, 0, 15) < -1
 
 
+@slow
 def test_a_2d_foam_fills_a_part_in_every_view(bpy, tmp_path):
     settings = quick_settings(bpy)
     settings.tiles.set, settings.sample.skin = "V16", 2

@@ -69,6 +69,7 @@ def smooth_share_of_the_seam(bpy):
     return np.mean(np.array(agreement) > 0.9999)
 
 
+@slow
 def test_shading_is_smooth_across_seams(bpy, tmp_path):
     bpy.ops.wangfoam.preset(name="draft")
     settings = bpy.context.scene.wangfoam
@@ -95,6 +96,7 @@ def test_the_export_has_the_size_that_shows(bpy, tmp_path):
         bpy.ops.wangfoam.remove()
 
 
+@slow
 def test_cell_size_and_thickness_in_millimetres(bpy, tmp_path):
     settings = quick_settings(bpy)
     settings.tiles.resolution, settings.tiles.set = 61, "periodic3d"
@@ -106,6 +108,7 @@ def test_cell_size_and_thickness_in_millimetres(bpy, tmp_path):
     assert abs(report["size_mm"][0] - 2 * settings.tiles.size) < 1e-3
 
 
+@slow
 def test_many_tiles_become_instances_of_the_same_solid(bpy, tmp_path):
     settings, instances = quick_foam(bpy, (3, 2, 2)), addon("scene.tiles")
     linked, limit = shown(bpy), instances.MOST_OBJECTS
@@ -149,6 +152,7 @@ def test_filling_suzanne_with_her_modifiers_and_transform(bpy, tmp_path):
         bpy.ops.wangfoam.fill()
 
 
+@slow
 def test_a_picked_object_is_a_particle_shape(bpy, tmp_path):
     settings = quick_settings(bpy, (1, 1, 1))
     bpy.ops.mesh.primitive_cube_add(location=(5, 0, 0))

@@ -100,6 +100,7 @@ def test_changed_tiles_outlast_views_and_sizes_that_lack_them(bpy, tmp_path):
     assert not bpy.data.meshes and list(bpy.data.objects) == [pin]
 
 
+@slow
 def test_instances_keep_their_meshes_and_their_object(bpy, tmp_path):
     settings = quick_foam(bpy, (15, 15, 15))
     (points,), meshes = settings.foam.children, set(addon("scene.library").meshes(settings.foam).values())
@@ -125,6 +126,7 @@ def drawn(bpy):
     return +found
 
 
+@slow
 def test_the_viewport_draws_no_more_than_its_limit(bpy, tmp_path):
     settings = quick_foam(bpy)
     for tiles in ((2, 2, 2), (15, 15, 15)):
@@ -141,6 +143,7 @@ def test_the_viewport_draws_no_more_than_its_limit(bpy, tmp_path):
         assert not drawn(bpy)
 
 
+@slow
 def test_stopping_at_any_step_of_building_changes_nothing(bpy, tmp_path):
     settings = quick_foam(bpy, (1, 1, 1))
     settings.structure.wall, before = 0.12, census(bpy)
@@ -388,6 +391,7 @@ def test_figures(bpy, tmp_path):
     assert np.array_equal(exported(bpy, tmp_path), whole)
 
 
+@slow
 def test_the_studio_frames_the_sample(bpy, tmp_path):
     from bpy_extras.object_utils import world_to_camera_view
     from mathutils import Vector

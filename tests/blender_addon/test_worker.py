@@ -45,7 +45,9 @@ def start_a_long_export(bpy, path):
     from wangfoam import host
 
     quick_foam(bpy, (12, 12, 12))
-    work = addon("actions.work").Work(lambda work: addon("actions.output").export(work, path, host.Picture()))
+    work = addon("actions.work").Work(
+        lambda work: addon("actions.output").export(work, path, host.Picture(), host.ElementOptions())
+    )
     while not work.job.step.startswith("Writing"):
         assert not work.take_turn()
     return work
@@ -62,6 +64,7 @@ def test_one_worker_does_job_after_job_and_blender_runs_no_thread(bpy, tmp_path)
     assert workers() == [worker] and threads == {threading.main_thread()}
 
 
+@slow
 def test_a_cancelled_export_leaves_the_old_file_and_a_warm_worker(bpy, tmp_path):
     (tmp_path / "foam.obj").write_text("old")
     before, work = scratch(), start_a_long_export(bpy, tmp_path / "foam.obj")
@@ -72,6 +75,7 @@ def test_a_cancelled_export_leaves_the_old_file_and_a_warm_worker(bpy, tmp_path)
     assert (tmp_path / "foam.obj").read_text() == "old" and workers() == [worker] and scratch() == before
 
 
+@slow
 def test_a_failed_or_killed_worker_changes_nothing(bpy, tmp_path):
     settings = quick_foam(bpy, (12, 12, 12))
     before, folders = census(bpy), scratch()
