@@ -72,13 +72,12 @@ def printing() -> None:
     sample = foam.fill((egg.vertices, egg.faces), 1.2, drain=3)
     solid = sample.voxels() > 0
     solid = solid[ndimage.find_objects(solid.astype(int))[0]]
-    middle = solid.shape[1] // 2
-    _show(
-        resin,
-        np.maximum(solid[:, middle], 0.4 * _from_the_front(solid[:, middle:])),
-        "--skin 1.2 --drain 3",
-        (30, 37.5),
-    )
+    (x, y, _), (across, along, _) = sample.record.bores[0].start, sample.record.bores[0].axis
+    turn = np.degrees(np.arctan2(along, across))  # so that the section runs along the drain
+    solid = ndimage.rotate(solid.astype(np.float32), -turn, reshape=False, order=1) > 0.5
+    middle = round(solid.shape[1] * (0.5 + (y * across - x * along) / 30))
+    section = np.maximum(solid[:, middle], 0.4 * _from_the_front(solid[:, middle:]))
+    _show(resin, section, "--skin 1.2 --drain 3", (30, 37.5))
 
     flat = wangfoam.preset("open-cell").changed({"tiles.set": "V16", "cells.size": 5, "structure.strut": "0.8 mm"})
     walls, ring = wangfoam.generate(flat, mesh=False), trimesh.creation.annulus(5, 30, 8, sections=96)

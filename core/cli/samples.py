@@ -16,7 +16,7 @@ from ..report.text import curve_lines, report_rows
 from ..runtime.limits import format_bytes
 from .bars import Bars
 from .elements import ELEMENTS, element_keywords
-from .grammar import LISTS, SOLIDS, Command, check_format, flag, given, idle, number_in
+from .grammar import LISTS, SOLIDS, Command, check_format, flag, given, number_in
 from .sampling import DESIGN, sample_flags, sample_from
 from .sources import check_output
 
@@ -59,8 +59,6 @@ def _export(options: Namespace, bars: Bars) -> None:
     elements, printer = element_keywords(options), _printer(options)
     writer = writer_for(options.output, ElementOptions(**elements).is_void)
     check_format(EXPORT.flags, options, writer)
-    if writer.form == "tiling" and options.tile_size and not given(options, "size", "cylinder", "fill"):
-        raise idle("--tile-size", f"has no effect on a {writer.ending} file of whole tiles")
     fields = (str(file_and_quantity(words[0])[0]) for words in (options.grade, options.cell_size) if words)
     check_output(options.output, options.design, options.fill, *fields)
     section = options.section and (options.section[0], number_in(options.section[1], "--section"))
@@ -71,6 +69,12 @@ def _export(options: Namespace, bars: Bars) -> None:
         "keep_crumbs": options.keep_crumbs,
         "progress": bars,
     }
+    if (
+        writer.ending in (".json", ".npy")
+        and options.tile_size
+        and not given(options, "size", "cylinder", "fill", "voxel", "skin")
+    ):
+        bars.warn([f"--tile-size does not show in a {writer.ending} file of whole tiles, which has no scale"])
     if solid["material"] == "core" and not sample.design.recipe.structure.coating:
         bars.warn(["--material core has no effect: this design has no coating"])
 

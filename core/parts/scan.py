@@ -66,7 +66,6 @@ class Scan:
             self._skinned = [self._without(groups, axis) for axis in range(3)]
         depths = self._crossings[2][1]
         self.volume = float((depths[1::2].sum() - depths[::2].sum()) / rays.SNAP * spacing.prod())
-        self.area_in_voxels = sum(len(depths) for _, depths in self._crossings) / 1.5  # the mean over all slants
         if self.volume < spacing.prod():
             raise WangFoamError(
                 f"the part is smaller or thinner than a voxel ({spacing.max():.3g} mm); "

@@ -66,9 +66,12 @@ class SmoothFoam(Foam):
 
     def unused(self) -> dict[str, str]:
         s = self.settings
-        if self.dimension == 2 and s.has_struts:
+        is_shaped = s.section in ("triangle", "plateau")
+        if not s.has_struts:
+            return {"section": 'beyond "round", with no struts'} if is_shaped else {}
+        if self.dimension == 2:
             return {"concavity": "in 2D"} | ({"node_thickening": "among walls in 2D"} if s.has_walls else {})
-        return {"concavity": 'on section = "round"'} if s.has_struts and s.section == "round" else {}
+        return {} if is_shaped else {"concavity": 'on section = "round"'}
 
     def widths(self) -> dict[str, float]:
         s = self.settings

@@ -141,6 +141,7 @@ def other_value(spec, value):
 @pytest.mark.parametrize("kind", ["particles", "closed", "open", "foam"])
 def test_every_key_of_a_structure_acts_or_is_named(kind, section):
     plain = {"tiles__resolution": 41, "stages__radius": 0.2, "structure__kind": kind, "structure__section": section}
+    plain |= {"structure__strut": 0.12} if kind != "particles" else {}
     before, idle = small(False, **plain), []
     for key, spec in settings_of(SECTIONS["structure"]).items():
         try:
