@@ -7,6 +7,7 @@ import numpy as np
 
 from ..runtime.lazy import library
 from . import threads
+from .grid_kernels import interpolate, spread_to_nodes
 
 sparse = library("scipy.sparse")
 
@@ -32,7 +33,8 @@ class BrickGrid:
         self.numbers = np.pad(numbers, (0, 1), "wrap") if periodic else numbers
         """The node at each meeting of three planes."""
         lowest = np.ravel_multi_index(self.brick_indices(), self.numbers.shape)
-        self.corners = self.numbers.take(lowest[:, None] + np.ravel_multi_index(tuple(CORNERS.T), self.numbers.shape))
+        steps = np.ravel_multi_index(tuple(CORNERS.T), self.numbers.shape).tolist()
+        self.corners = np.column_stack([self.numbers.reshape(-1)[step:].take(lowest) for step in steps])
         """The nodes of each brick."""
 
     def brick_indices(self) -> tuple[np.ndarray, ...]:
@@ -55,7 +57,7 @@ class BrickGrid:
     def at_nodes(self, values: np.ndarray) -> np.ndarray:
         """For each node and each corner, the value of the brick that has the node at that corner; or 0."""
         table = np.zeros((len(self.nodes), 8), np.float32)
-        table.reshape(-1)[self.corners * np.int64(8) + np.arange(8)] = values[:, None]
+        spread_to_nodes(self.corners, values, table)
         return table
 
 
@@ -91,17 +93,19 @@ class Coarsening:
 
     def interpolation(self) -> Any:
         """The CSR matrix that takes values from the coarse nodes to the fine ones. It keeps rigid motions rigid."""
-        indices = self._fine.node_indices()
-        numbers = self.coarse.numbers
-        rows = np.arange(len(indices[0]), dtype=np.int32)
-        places = np.ravel_multi_index(tuple(a[i] for a, i in zip(self._layers, indices, strict=True)), numbers.shape)
-        weights = np.ones(len(rows), np.float32)
-        for axis, stride in enumerate(np.array(numbers.strides) // numbers.itemsize):
-            share = self._shares[axis][indices[axis]][rows]
-            low, high = np.flatnonzero(share < 1), np.flatnonzero(share > 0)
-            rows, places = np.r_[rows[low], rows[high]], np.r_[places[low], places[high] + stride]
-            weights = np.r_[(weights * (1 - share))[low], (weights * share)[high]]
-        return sparse.csr_matrix((weights, (rows, numbers.take(places))), (len(indices[0]), len(self.coarse.nodes)))
+        indices = tuple(index.astype(np.int32) for index in self._fine.node_indices())
+        rows = len(indices[0])
+        firsts, columns, weights = (
+            np.zeros(rows + 1, np.int32),
+            np.empty(8 * rows, np.int32),
+            np.empty(8 * rows, np.float32),
+        )
+        count = interpolate(
+            indices, tuple(self._layers), tuple(self._shares), self.coarse.numbers, (firsts, columns, weights)
+        )
+        return sparse.csr_matrix(
+            (weights[:count].copy(), columns[:count].copy(), firsts), (rows, len(self.coarse.nodes))
+        )
 
     def placings(self) -> tuple[np.ndarray, np.ndarray]:
         """Which of a few ways each fine brick lies in its parent, and for each way the 8 by 8 interpolation."""

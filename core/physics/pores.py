@@ -32,8 +32,8 @@ _BEYOND = 0.18
 is made up for, because no voxel lies in its very middle."""
 _ROUND = 1.2
 """By so many voxels a round throat may seem wider than its ball."""
-_CORNERS = 1.5
-"""A throat's corners lie about so many of its ball's radii from its middle."""
+_CORNERS = 2.5
+"""A throat's corners reach about so many times as far beyond its ball as the circle of its area does."""
 _WITHIN = 0.7
 """So much of its radius must lie between a ball's centre and the body's surface. Otherwise the surface cuts it."""
 
@@ -136,7 +136,8 @@ def pore_space(body: Body) -> PoreSpace:
         depth = depth[tuple(map(slice, body.shape))]
         is_whole = depth.flat[basins.summits[pores]] >= _WITHIN * radii + body.voxel
         if not (are_cut := not is_whole.any()):
-            is_clear = depth.flat[basins.passes[links]] >= _CORNERS * throats + body.voxel
+            corners = throats + _CORNERS * (_widths(body, 2 * throats, areas) / 2 - throats)
+            is_clear = depth.flat[basins.passes[links]] >= corners + body.voxel
             pores, throats, areas = pores[is_whole], throats[is_clear], areas[is_clear]
     passing = _passing(body, basins, heights)
     share = _open_share(body, is_void)
