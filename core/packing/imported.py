@@ -59,7 +59,7 @@ def _scale_notes(spheres: Spheres, side: float, recipe: Recipe) -> list[str]:
     tile, true = float(np.max(recipe.tiles.size)), side * (spheres.unit_mm or 1)
     if abs(tile / true - 1) < 1e-3 or (spheres.unit_mm is None and is_given(recipe.tiles.size)):
         return []
-    unit, condition = ("mm", "") if spheres.unit_mm else ("in the file's unit", "if that is mm, ")
+    unit, condition = ("mm", "") if spheres.unit_mm else ("units", "if those are mm, ")
     return [
         f"the packing is {true:.4g} {unit} long, and was scaled to a tile of {tile:.4g} mm; "
         f"{condition}set tiles.size = {true:.5g} to keep its size"
