@@ -24,20 +24,24 @@ _LEAST_VOXELS = 1.25, 4.5
 class _Surface(NamedTuple):
     """The faces of a level of the field in a window, in mm."""
 
+    vertices: np.ndarray
+    faces: np.ndarray
     middles: np.ndarray
-    normals: np.ndarray
 
     @classmethod
     def of(cls, field: np.ndarray, spacing: np.ndarray, dimension: int) -> "_Surface":
         vertices, faces, _ = marching_cubes(field)
-        vertices, in_plane = vertices * (spacing / LATTICE), np.arange(3) < dimension
-        normals = face_normals(vertices, faces)
-        return cls(vertices[faces].mean(axis=1) * in_plane, normals / np.linalg.norm(normals, axis=1, keepdims=True))
+        vertices = vertices * (spacing / LATTICE)
+        middles = sum(vertices.take(corner, axis=0) for corner in faces.T) * ((np.arange(3) < dimension) / 3)
+        return cls(vertices, faces, middles)
 
     def distances(self, points: np.ndarray) -> np.ndarray:
         """To the plane of the nearest face."""
         nearest = nearest_points(self.middles, points)
-        return np.asarray(abs(((points - self.middles[nearest]) * self.normals[nearest]).sum(axis=1)))
+        normals = face_normals(self.vertices, self.faces[nearest])
+        return np.asarray(
+            abs(((points - self.middles[nearest]) * normals).sum(axis=1)) / np.linalg.norm(normals, axis=1)
+        )
 
 
 def _window(packed: Packed, morphology: Morphology) -> list[np.ndarray]:

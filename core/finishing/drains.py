@@ -1,6 +1,6 @@
 """Where to bore through a skin, so that resin leaves each hollow at its bottom and air enters at the top."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -141,3 +141,19 @@ class Driller:
                     vent = self._hole(hollows.by_layer(patches), -1)
                     found += [vent] if vent and np.linalg.norm(vent.start - drain.start) > 2.5 * self._radius else []
         return found
+
+    def with_missed(self, bores: list[Bore], cavities: Iterable[np.ndarray]) -> list[Bore]:
+        """The holes, and more for those of these sealed cavities that they miss. Each is given as its triangles.
+
+        Layers show a cavity as open if what seals it is somewhere thinner than they are. It is then sliced alone.
+        """
+        for triangles in cavities:
+            points = np.vstack([triangles[:, 0], triangles.mean(axis=1)])
+            if (
+                len(bores) >= MOST_HOLLOWS
+                or not np.isfinite(self._tree.query(points, distance_upper_bound=self._reach)[0]).any()
+            ):
+                continue
+            if all(bore.distance(*points.T).min() > 0 for bore in bores):
+                bores = bores + self.bores(Hollows.within(triangles, self._layer), np.empty((0, 2, 3)))
+        return bores

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..finishing.drains import Driller, planning_layer
+from ..finishing.drains import MOST_HOLLOWS, Driller, planning_layer
 from ..finishing.shells import Shells
 from ..model import DesignRecord, Products, Region, SampleRecord
 from ..parts import Part
@@ -52,6 +52,9 @@ def _with_drains(sample: SampleRecord, progress: Progress) -> SampleRecord:
         hollows = Hollows(Slicer(list(solid.chunks()), solid.bounds, layer))
         driller = Driller(region.contains, points, region.bounds, voxel, sample.skin, sample.finishing.drain)
         bores = driller.bores(hollows, solid.shells.bounds[solid.own_voids])
+        sealed = np.setdiff1d(np.flatnonzero(solid.kept & (solid.shells.volumes < 0)), solid.own_voids)
+        lesser = sealed[np.argsort(solid.shells.volumes[sealed])][1:MOST_HOLLOWS]  # the largest is never missed
+        bores = driller.with_missed(bores, map(solid.shells.triangles, lesser))
     made = Products(solids={("undrilled", "all", False): solid}, shortfalls=sample.made.shortfalls)
     return sample.remade(bores=tuple(bores), made=made)
 

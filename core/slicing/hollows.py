@@ -1,5 +1,6 @@
 """Where liquid gathers in a solid, and where air must get in."""
 
+import itertools
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -47,6 +48,19 @@ class Hollows:
         self.cavities = stack.bodies()
         self.cavities[np.isin(self.cavities, self.cavities[self.basins == 0])] = 0
 
+    @classmethod
+    def within(cls, triangles: np.ndarray, layer: float) -> "Hollows":
+        """Of one sealed void with these triangles, as if a box of solid were around it."""
+        bounds = np.array([triangles.min(axis=(0, 1)) - 2 * layer, triangles.max(axis=(0, 1)) + 2 * layer])
+        box = np.array(list(itertools.product(*bounds.T)))
+        return cls(
+            Slicer(
+                [(triangles.reshape(-1, 3), np.arange(triangles.size // 3).reshape(-1, 3)), (box, _BOX_WALLS)],
+                bounds,
+                layer,
+            )
+        )
+
     def by_layer(self, patches: np.ndarray) -> Iterator[np.ndarray]:
         """The centres in mm of the pixels of some patches, for one layer after another in the order given."""
         layers = self._patches.layers[patches]
@@ -58,6 +72,7 @@ class Hollows:
 
 
 _NONE = 2**62
+_BOX_WALLS = np.array([[0, 1, 3], [0, 3, 2], [4, 7, 5], [4, 6, 7], [0, 5, 1], [0, 4, 5], [2, 3, 7], [2, 7, 6]])
 
 
 class _Patches(NamedTuple):

@@ -129,8 +129,13 @@ def _laid_on(number: int, upper: Outlines, lower: Outlines, reach: float) -> Lay
     )
     count, over_air = overlaps.compare(upper.image.ravel(), lower.image.ravel(), width, sides, nearest, air)
     pairs = np.c_[upper.regions[sides[:count, 0]], lower.regions[sides[:count, 1]]]
-    finer = _fine_overlaps(upper, pairs[:, 0], lower), _fine_overlaps(lower, pairs[:, 1], upper)[:, ::-1]
-    keys = np.unique(np.vstack([[[0, 0]], pairs, *finer]) @ [2**32, 1])
+    pairs = np.vstack([[[0, 0]], pairs, _fine_overlaps(upper, pairs[:, 0], lower)])
+    is_alone = upper.exists
+    is_alone[pairs[:, 0]] = False
+    # A region that has no pair yet may still hold a smaller one, within its bounds.
+    within = (lower.bounds[:, None] * [1, 1, -1, -1] >= upper.bounds[is_alone] * [1, 1, -1, -1]).all(axis=2).any(axis=1)
+    pairs = np.vstack([pairs, _fine_overlaps(lower, ~within, upper)[:, ::-1]])
+    keys = np.unique(pairs @ [2**32, 1])
     bridge, squares = np.zeros(5), np.empty(upper.image.shape, np.float32)
     over_air = overlaps.overhang(lower.segments, air[:over_air], nearest.reshape(-1, width), squares, reach, bridge)
     return Layer(number, upper, np.column_stack(np.divmod(keys, 2**32)), over_air, bridge)

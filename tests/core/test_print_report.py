@@ -175,3 +175,8 @@ def test_a_fine_foam_keeps_its_vertices_apart_or_says_that_it_cannot(tmp_path):
     assert least_gap(triangles) >= 0.001 > least_gap(exported(foam().assemble(), tmp_path) / 40)
     assert not crossing_faces(triangles).any() and fine.notes == []
     assert tiny.report()["notes"][0]["kind"] == "close-vertices"
+
+
+def test_a_cavity_behind_a_thin_neck_is_drained_too():
+    design = small(False, tiles__set="cubes16", tiles__resolution=33, structure__kind="open", structure__strut=0.07)
+    assert design.box((20, 20, 15), skin=1.5, drain=3).report(layer=None)["sealed_voids"] == 0
