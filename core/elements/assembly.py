@@ -13,7 +13,7 @@ NAMES = (*SIDE_NAMES, "WALL", "OUTER")
 """Of each tag that a face can have."""
 
 
-def _starts(counts: Sequence[int]) -> np.ndarray:
+def _starts(counts: Sequence[int] | np.ndarray) -> np.ndarray:
     return np.r_[0, np.cumsum(counts, dtype=np.int64)]
 
 
@@ -71,7 +71,7 @@ class Assembly:
         for patch, place, used in zip(
             self._patches, self._places, np.split(is_used, self._first_nodes[1:-1]), strict=True
         ):
-            points.append(patch.points[used] + self._blocks.box(place)[0])
+            points.append(patch.points[used] + self._blocks.box(place.tolist())[0])
         return np.vstack(points), cells, surfaces_of(np.vstack(faces))
 
 

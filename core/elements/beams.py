@@ -48,7 +48,7 @@ def merged(nodes: np.ndarray, ends: np.ndarray, shortest: float) -> tuple[np.nda
 
     What happens to a strut depends on its surroundings alone, so opposite sides of a periodic sample agree.
     """
-    weights = np.ones(len(nodes))
+    weights: np.ndarray = np.ones(len(nodes))
     while ((lengths := np.linalg.norm(_vectors(nodes, ends), axis=1)) < shortest).any():
         least = np.full(len(nodes), np.inf)
         np.minimum.at(least, ends, lengths[:, None])

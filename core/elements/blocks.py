@@ -96,7 +96,7 @@ def blocks_of(
     box: np.ndarray, edge: float, dimension: int, seams: Sequence[np.ndarray], groups: np.ndarray | None, periodic: bool
 ) -> Blocks:
     """Blocks with cubes of about this `edge`. Tiles lie between `seams`, and those in one of `groups` are equal."""
-    spans = [_spans(*box[:, axis], seams[axis], edge, _MOST_CUBES[dimension]) for axis in range(dimension)]
+    spans = [_spans(box[0, axis], box[1, axis], seams[axis], edge, _MOST_CUBES[dimension]) for axis in range(dimension)]
     cubes = _cubes([planes for planes, _ in spans], edge)
     if dimension == 2:
         spans, cubes = [*spans, (box[:, 2], np.zeros(1, np.int64))], [*cubes, np.ones(1, np.int64)]

@@ -95,7 +95,7 @@ def _stuffed(field: np.ndarray, cubes: np.ndarray, for_solver: bool) -> tuple[st
     moved = np.empty((len(states), 3), np.float32)
     if for_solver:
         stuffing.warp(field, grid, own_rules, states, moved)
-    inside, on = np.count_nonzero(states == INSIDE), np.count_nonzero(states == ON)
+    inside, on = int(np.count_nonzero(states == INSIDE)), int(np.count_nonzero(states == ON))
     most = inside + on + min(14 * inside, 7 * len(states))  # pages that are never written take no memory
     nodes = stuffing.Nodes(
         np.empty((most, 3)),

@@ -19,7 +19,7 @@ def quadratic(mesh: ElementMesh) -> ElementMesh:
     for column, (one, other) in enumerate(edges):
         ends = mesh.cells[:, one], mesh.cells[:, other]
         keys[:, column] = np.minimum(*ends).astype(np.int64) * count + np.maximum(*ends)
-    order = np.argsort(keys, axis=None).astype(np.int32 if keys.size < 2**31 else np.int64)
+    order: np.ndarray = np.argsort(keys, axis=None).astype(np.int32 if keys.size < 2**31 else np.int64)
     keys = keys.take(order)
     is_new = np.r_[True, keys[1:] != keys[:-1]]
     low, high = np.divmod(keys[is_new], count)

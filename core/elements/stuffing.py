@@ -170,7 +170,7 @@ def place_nodes(
 def _node(nodes: Nodes, states: np.ndarray, inner: int, other: int) -> int:
     """The node of the `other` vertex, or the cut on the way there."""
     if states[other] != OUTSIDE:
-        return np.int64(nodes.of_vertex[other])
+        return nodes.of_vertex[other]
     node = nodes.of_vertex[inner] + 1
     while nodes.far_ends[node] != other:
         node += 1

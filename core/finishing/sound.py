@@ -112,15 +112,15 @@ def _mended(part: Part) -> tuple[Part, float] | None:
     """
     vertices, done, waiting = part.vertices, list[np.ndarray](), _closed_shells(part)
     for turn in range(_ROUNDS):
-        opened = []
+        opened: list[np.ndarray] = []
         for shell in waiting:
             used, own = np.unique(shell, return_inverse=True)
             bad = crossing_faces(vertices[used].astype(np.float32), own.reshape(-1, 3), np.ones(len(shell), bool))
             for _ in range((turn + 1) // 2 if bad.any() else 0):
-                bad = np.isin(shell, shell[bad]).any(axis=1)
+                bad = np.asarray(np.isin(shell, shell[bad]).any(axis=1))
             (opened if bad.any() else done).append(shell[~bad])
         waiting = []
-        for rest in filter(len, opened):
+        for rest in (faces for faces in opened if len(faces)):
             side, patches = np.sign(Part(vertices, rest).volume), shells_of(rest)
             for patch in patches:
                 vertices, closing, missing = lids(vertices, patch)

@@ -66,7 +66,7 @@ def _plain_table(sheet: Sheet, notes: list[str]) -> Table:
         lines = _of_cfx(lines)
     elif re.search(r"(?m)^% (coordinates|grid)\W*$", opening):
         raise FileError(f"{sheet.name} has its coordinates apart from its values; export it in the format Spreadsheet")
-    text, seen = [""] * (lines[-1][0] if lines else 0), set()
+    text, seen = [""] * (lines[-1][0] if lines else 0), set[str]()
     for number, line in lines:
         if not line.lstrip(' \t"+-.')[:1].isdigit():
             is_heading = len(seen) < 200 and not re.search(r"[\s,;]-?\d+([\s,;.]|$)", line)
@@ -156,7 +156,7 @@ def _last_moment(table: Table, header: list[str], axes: list[int], notes: list[s
 def _values(table: Table, column: int) -> np.ndarray:
     """A column's numbers, with NaN where the solver says that it has none."""
     values = table.values[:, column]
-    for row in np.flatnonzero(np.isnan(values)):
+    for row in np.flatnonzero(np.isnan(values)).tolist():
         if (cell := table.cells[row][column]).lower() not in _NO_VALUE:
             problem = f"{cell[:30]!r} is not a number" if cell else f"column {column + 1} is empty"
             raise FileError(f"{table.where(row)}: {problem}; correct it or remove the row")

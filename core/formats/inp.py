@@ -94,7 +94,7 @@ def _periodic(mesh: ElementMesh, test: Compression) -> Iterator[str]:
             extra = (count + np.flatnonzero(crossed[node])).tolist() if freedom <= 3 else []
             terms = [f"{node + 1}, {freedom}, 1.", *(f"{own + 1}, {freedom}, -1." for own in (partners[node], *extra))]
             yield "\n".join(filter(None, [str(len(terms)), ", ".join(terms[:4]), *terms[4:]]))
-    is_tied = crossed.any(axis=1)
+    is_tied = np.array(crossed.any(axis=1))
     is_tied[partners[is_tied]] = True
     yield f"*BOUNDARY\n{is_tied.argmin() + 1}, 1, {dimension}"
     yield from (f"{count + 1 + axis}, 1, {axis}" for axis in range(1, dimension))  # so that it does not turn

@@ -254,7 +254,7 @@ def read_lab_sheet(sheet: Sheet) -> LabSheet:
     summaries = [(n, row) for n, row in body if _SUMMARY.fullmatch(next(filter(None, row), ""))]
     body = [pair for pair in body if pair not in summaries] or body
     width = max(len(row) for _, row in body)
-    headed = [cells for line in above[:-51:-1] if (cells := _heading_cells(line, separator, width))]
+    headed = [own for line in above[:-51:-1] if (own := _heading_cells(line, separator, width))]
     titles, names = _headings(headed, width), _curve_names(headed, width)
 
     # Among plain sizes, "#3" is a row that was commented out.

@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -51,7 +52,7 @@ def _middles(mesh: Any) -> np.ndarray:
 def read(source: Source) -> PointValues:
     mesh = _mesh(source)
     on_cells = {key: np.concatenate(blocks) for key, blocks in mesh.cell_data.items()}
-    arrays = {}
+    arrays: dict[str, tuple[np.ndarray, Sequence[str]]] = {}
     for key, data in (on_cells | mesh.point_data).items():  # of two with one name, that on the points is finer
         if len(data):
             rows = np.asarray(data, np.float64).reshape(len(data), -1)

@@ -35,6 +35,7 @@ _STEP = "Elements"
 _VOLUME_TOLERANCE = 0.008
 _MOST_LOOSE = 0.015
 """Pieces that are no crumbs are left out only if together they are less than this share of the volume."""
+_DENSEST_BEAMS = 0.27
 _KEPT_BYTES = 2**28  # of sampled fields, for the next try
 _LOSS = {"strut": 0.06, "wall": 0.0}
 """About how far the surface must move, in squared element sizes over the member's thickness."""
@@ -244,6 +245,9 @@ def _meshed(
     notes: list[Note] = list(plan.notes)
     if sample.design.morphology.is_coated and material == "all" and not is_void:
         notes.append(note("one-material", "the coating is taken to be of the same material as the core"))
+    if plan.kind == "beam" and (sample.design.structure.hollow or wanted > _DENSEST_BEAMS * sample.region.volume):
+        says = "the joints of beams were fitted to light foams with solid struts, so this one's stiffness is rough"
+        notes.append(note("rough-beams", says, "check it with tetra10"))
     volumes = pieces.sizes * height
     return Meshed(_with_sides(sample, mesh, options), edge, volumes[kept], volumes[~kept], wanted, notes)
 
