@@ -7,11 +7,17 @@ from pathlib import Path
 import wangfoam
 from wangfoam.runtime.work import thread_count
 
-from . import budgets, earlier, elements, peers, properties
+from . import budgets, cells, earlier, elements, peers, properties
 
 
 def main() -> None:
-    comparisons = (*peers.BENCHMARKS, *earlier.BENCHMARKS, *properties.BENCHMARKS, *elements.BENCHMARKS)
+    comparisons = (
+        *peers.BENCHMARKS,
+        *earlier.BENCHMARKS,
+        *cells.BENCHMARKS,
+        *properties.BENCHMARKS,
+        *elements.BENCHMARKS,
+    )
     limits = (*budgets.BENCHMARKS, *properties.BUDGETS, *elements.BUDGETS)
     known = [benchmark.__name__ for benchmark in (*comparisons, *limits)]
     chosen = sys.argv[1:] or known

@@ -55,7 +55,7 @@ def warm_up(folder: Path) -> Rows:
 
 def doubling(folder: Path) -> Rows:
     """The tiles alone show the growth best, since a whole process has costs that do not grow."""
-    recipe = wangfoam.preset("open-cell")
+    recipe = wangfoam.preset("open-cell").changed({"mesh.method": "grid"})
     resolutions = recipe.tiles.resolution, 2 * recipe.tiles.resolution - 1
     designs = [wangfoam.generate(recipe.changed({"tiles.resolution": n})).record for n in resolutions]
 
@@ -65,7 +65,7 @@ def doubling(folder: Path) -> Rows:
 
     low, high = medians(*(functools.partial(mesh, design) for design in designs), runs=3)
     yield f"Mesh 4 tiles of open-cell at {resolutions}", f"{low:.2f} s, {high:.2f} s: {high / low:.1f}x", "5x"
-    line = ("export", "open-cell", "--tiles", 3, 3, 3, "-o", folder / "a.stl", "--set")
+    line = ("export", "open-cell", "--tiles", 3, 3, 3, "-o", folder / "a.stl", "--set", "mesh.method=grid", "--set")
     coarse, fine = (command(*line, f"tiles.resolution={n}") for n in resolutions)
     yield "To a 3 x 3 x 3 STL", f"{_took(coarse)}; {_took(fine)}: {fine.seconds / coarse.seconds:.1f}x", "5x"
 
@@ -73,7 +73,7 @@ def doubling(folder: Path) -> Rows:
 def struts(folder: Path) -> Rows:
     sample = wangfoam.generate(wangfoam.preset("open-cell")).assemble((3, 3, 3))
     triangles, count = sample.report()["triangles"], sample.graph().number_of_edges()
-    yield f"Triangles for each of open-cell's {count:,} struts in 3 x 3 x 3 tiles", f"{triangles / count:.0f}", "150"
+    yield f"Triangles for each of open-cell's {count:,} struts in 3 x 3 x 3 tiles", f"{triangles / count:.0f}", "50"
 
 
 def crossings(folder: Path) -> Rows:

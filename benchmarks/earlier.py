@@ -1,4 +1,4 @@
-"""Wang Foam beside its own first release. Each yields the work, our time, the release's and the target."""
+"""Wang Foam beside its last release. Each yields the work, our time, the release's and the target."""
 
 import functools
 import io
@@ -6,13 +6,16 @@ import subprocess
 import zipfile
 from pathlib import Path
 
+import numpy as np
+
 import wangfoam
 from wangfoam.recipe.presets import preset_names
 
 from .parts import rippled_box
 from .timing import Comparisons, Process, command, in_turns
 
-RELEASE = "f77aa0e"
+RELEASE = "b074a42"
+_TARGETS = {"open-cell": "4x", "reticulated": "8x"}
 
 
 @functools.cache
@@ -28,38 +31,38 @@ def _released(folder: Path, *arguments: object) -> Process:
     return command(*arguments, PYTHONPATH=str(_home(folder)), NUMBA_CACHE_DIR=str(folder / "release kernels"))
 
 
+def _volume(stl: Path) -> float:
+    facet = np.dtype([("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+    return (
+        sum(
+            np.linalg.det(some.astype(float)).sum()
+            for some in np.array_split(np.fromfile(stl, facet, offset=84)["corners"], 20)
+        )
+        / 6
+    )
+
+
 def first_run(folder: Path) -> Comparisons:
     """The wait for the compiler is how much longer a command takes from an empty cache. This must run first."""
-    ours, theirs = ("export", "open-cell", "--size", 40, 40, 20, "-o", folder / "a.stl"), ("generate", "draft")
+    line = ("export", "open-cell", "--size", 40, 40, 20, "-o", folder / "a.stl")
     command("presets"), _released(folder, "presets")  # Python's own caches
-    waits = []
-    for run in (
-        lambda: command(*ours, NUMBA_CACHE_DIR=str(folder / "kernels")),
-        lambda: _released(folder, *theirs, "-o", folder / "draft.npz"),
-    ):
-        waits.append(run().seconds - run().seconds)
-    yield "Wait for the compiler: export open-cell --size 40 40 20 / generate draft", waits[0], waits[1], "2x"
+    runs = lambda: command(*line, NUMBA_CACHE_DIR=str(folder / "kernels")), lambda: _released(folder, *line)
+    ours, theirs = (run().seconds - run().seconds for run in runs)
+    yield "Wait for the compiler: export open-cell --size 40 40 20", ours, theirs, ""
 
 
 def presets(folder: Path) -> Comparisons:
-    line = ("generate", "paper-foam", "-o", folder / "paper.npz")
-    ours, theirs = in_turns(lambda: command(*line), lambda: _released(folder, *line))
-    yield "generate paper-foam", ours.seconds, theirs.seconds, ""
     for name in preset_names():
-        if wangfoam.preset(name).tiles.dimension == 3:
-            ours = command("export", name, "--tiles", 3, 3, 3, "-o", folder / "a.stl")
-            triangles = (folder / "a.stl").stat().st_size // 50
-            work = f"{name} to a 3 x 3 x 3 STL ({triangles:,} triangles, {ours.megabytes:.0f} MB) / generate paper-foam"
-            yield work, ours.seconds, theirs.seconds, "0.25x" if name == "open-cell" else "0.33x"
-
-
-def sealing(folder: Path) -> Comparisons:
-    """Both get the release's recipes, so the work is the same."""
-    for name in ("paper-foam", "aluminium", "concrete", "polyurethane", "sintered"):
-        recipe = _home(folder) / "wangfoam" / "presets" / f"{name}.toml"
-        line = ("generate", recipe, "--set", "tiles.set=cubes256", "--no-mesh", "-o", folder / "256.npz")
-        ours, theirs = in_turns(functools.partial(command, *line), functools.partial(_released, folder, *line), runs=1)
-        yield f"Pack and seal {name} on cubes256", ours.seconds, theirs.seconds, "3x"
+        recipe = wangfoam.preset(name)
+        if recipe.tiles.dimension == 3 and (_home(folder) / "wangfoam/recipe/presets" / f"{name}.toml").exists():
+            line = ("export", name, *(("--size", 80, 80, 80) if recipe.cells else ("--tiles", 3, 3, 3)), "-o")
+            new, old = folder / "new.stl", folder / "old.stl"
+            ours, theirs = in_turns(
+                functools.partial(command, *line, new), functools.partial(_released, folder, *line, old), runs=1
+            )
+            triangles, volume = new.stat().st_size // 50, _volume(new) / _volume(old)
+            work = f"{name}: {triangles:,} triangles, {ours.megabytes:.0f} MB, {volume:.4f} of the release's volume"
+            yield work, ours.seconds, theirs.seconds, _TARGETS.get(name, "1x")
 
 
 def skinned_fill(folder: Path) -> Comparisons:
@@ -69,4 +72,4 @@ def skinned_fill(folder: Path) -> Comparisons:
     yield f"Fill a part over 5 x 5 x 3 tiles with a skin ({ours.megabytes:.0f} MB)", ours.seconds, theirs.seconds, "1x"
 
 
-BENCHMARKS = (first_run, presets, sealing, skinned_fill)
+BENCHMARKS = (first_run, presets, skinned_fill)

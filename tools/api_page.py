@@ -6,15 +6,16 @@ import textwrap
 from typing import Any
 
 import wangfoam
-from wangfoam.recipe import SECTIONS
 
 _INTRODUCTION = """# Python reference
 
 <!-- `python3 dev.py reference` makes this page from the docstrings. -->
 
 These are the public names of `wangfoam`, and later releases keep them working. Submodules, and members that
-start with an underscore, are not public. Lengths are in mm unless an entry says otherwise.
+start with an underscore, are not public. Lengths are in mm unless an entry says otherwise. An argument means the
+same wherever it stands, and `help()` adds its type and the errors that a call can raise.
 [Commands](commands.md#python) has a first example, and [examples/](../examples) has more.
+[Recipes](recipe.md) describes the keys of a recipe's tables.
 """
 _FIRST = ("preset", "load_recipe", "generate", "load", "Design", "Sample", "Grading", "Preference", "Recipe")
 """In the order in which a script meets them. The other names follow by the alphabet."""
@@ -22,20 +23,20 @@ _RETURNED = ("Design", "Sample", "Scan", "Specimen")
 """Classes that users get, and never call."""
 
 
-def _entries(text: str) -> str:
-    """The entries of a section, each a line with more under it, as a list."""
+def _entries(title: str, text: str) -> list[str]:
+    """The entries of a section that say something, each a line with more under it, as the items of a list."""
     items = []
     for head, body in re.findall(r"^(\S.*)\n?((?:(?: +.*)?\n?)*?)(?=^\S|\Z)", text.strip() + "\n", re.MULTILINE):
-        name, _, kind = head.partition(" : ")
+        name = f"{title} " * (title == "Returns") + f"`{head.partition(' : ')[0]}`"
         said = textwrap.indent(textwrap.dedent(body).strip(), "  ").lstrip()
-        items.append(f"- `{name}`" + f" ({kind})" * bool(kind) + f": {said}" * bool(said))
-    return "\n".join(items)
+        items += [f"- {name}: {said}"] * (title != "Raises" and bool(said) and not said.startswith("As in"))
+    return items
 
 
 def _markdown(docstring: str) -> str:
     summary, *sections = re.split(r"^(\w+)\n-{3,}\n", docstring.replace("``", "`"), flags=re.MULTILINE)
-    parts = [f"{title}:\n\n{_entries(text)}" for title, text in zip(sections[::2], sections[1::2], strict=True)]
-    return "\n\n".join([summary.strip(), *parts])
+    items = [item for title, text in zip(sections[::2], sections[1::2], strict=True) for item in _entries(title, text)]
+    return "\n\n".join([summary.strip(), "\n".join(items)]).strip()
 
 
 def _call(name: str, function: Any) -> str:
@@ -58,9 +59,11 @@ def _keys(kind: type) -> str:
     bases = re.findall(r"^class \w+\((\w+)\)", inspect.getsource(kind))
     own = [getattr(module, base) for base in bases if base not in ("TypedDict", *wangfoam.__all__)]
     source = "\n".join(map(inspect.getsource, [kind, *own])) + "\n"
-    found = re.findall(r'^    (\w+): (.+)\n(?:    """((?s:.*?))"""\n)?', source, re.MULTILINE)
-    rows = [f"| `{key}` | `{of.replace(' | ', ' or ')}` | {' '.join(text.split())} |" for key, of, text in found]
-    return "\n".join(["| Key | Type | Note |", "|---|---|---|", *rows])
+    found = re.findall(r'^    (\w+): .+\n(?:    """((?s:.*?))"""\n)?', source, re.MULTILINE)
+    plain = textwrap.fill(", ".join(f"`{key}`" for key, text in found if not text), 120)
+    return "\n".join(
+        [f"- {plain}"] * bool(plain) + [f"- `{key}`: {' '.join(text.split())}" for key, text in found if text]
+    )
 
 
 def _section(name: str, value: Any) -> list[str]:
@@ -68,8 +71,6 @@ def _section(name: str, value: Any) -> list[str]:
     is_called = not (is_class and (issubclass(value, Exception | dict) or name in _RETURNED))
     parts += [_call(name, value)] if is_called else []
     parts.append(_markdown(inspect.getdoc(value) or ""))
-    if value in SECTIONS.values() or name == "Distribution":
-        parts.append("[Recipes](recipe.md) describes each key.")
     if is_class and issubclass(value, dict):
         return [*parts, _keys(value)]
     has_members = name in (*_RETURNED, "Recipe")

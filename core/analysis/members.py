@@ -27,7 +27,7 @@ def _some(chosen: np.ndarray) -> np.ndarray:
 def member_thicknesses(field: NetworkField, cells: np.ndarray) -> dict[str, np.ndarray]:
     """In mm, for "wall" and "strut": the largest ball in the middle of each of many, from among these cells'."""
     network, found = field.network, {}
-    is_own = np.isin(network.walls, cells).any(axis=1)
+    is_own = np.isin(network.walls, cells).sum(axis=1) > 0
     if not is_own.any():
         return {}
     if field.form.wall:  # the rim of a window would be taken for a wall's side

@@ -58,7 +58,7 @@ def _drawn(shares: np.ndarray, rng: np.random.Generator) -> np.ndarray:
     region has its due number, which pure chance would not give it.
     """
     codes = np.zeros(shares.shape, np.int64)
-    for axis, index in enumerate(np.indices(shares.shape, sparse=True)):
+    for axis, index in enumerate(np.ix_(*map(np.arange, shares.shape))):
         codes += sum((index >> bit & 1) << 3 * bit + axis for bit in range(shares.shape[axis].bit_length()))
     order = np.argsort(codes, axis=None)
     running = np.cumsum(shares.ravel()[order])

@@ -68,8 +68,8 @@ class Scratch(NamedTuple):
     @classmethod
     def of(cls, members: Members) -> "Scratch":
         count = len(members.chosen) + 1
-        lists = np.empty((2, count), np.int64)
-        return cls(np.empty((count, _BALL + 4), np.float32), *lists, np.zeros((16, WIDTH), np.float32))
+        gathered, near = np.empty((2, count), np.int64)
+        return cls(np.empty((count, _BALL + 4), np.float32), gathered, near, np.zeros((16, WIDTH), np.float32))
 
 
 @inline

@@ -5,7 +5,7 @@ open side it covers the rest. Sides are numbered x-, x+, y-, y+, z-, z+.
 """
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -165,10 +165,14 @@ class BoxCut:
                 edges[side + 6 * (not self._is_open(side))].append(solid[:, ::-step])
         return edges
 
-    def finished(self, near: Sequence[Patch]) -> list[Patch]:
-        """The faces near the sides, cut; and the caps and the skin, which have no normals."""
+    def finished(self, near: list[Patch]) -> list[Patch]:
+        """The faces near the sides, cut; and the caps and the skin, which have no normals. `near` is emptied."""
         patch = welded(near)
-        ranks, sides = np.where(self._places(patch)[0], 0, PINNED), np.zeros(len(patch.vertices), np.int64)
+        near.clear()
+        ranks, sides = (
+            np.where(self._places(patch)[0], 0, PINNED).astype(np.int8),
+            np.zeros(len(patch.vertices), np.int8),
+        )
         for side in range(6):
             patch, sides = _clipped(patch, sides, side, self.inner[side % 2, side // 2])
         patch = merged_alike(patch, sides, np.vstack(_rims(patch, sides)), self.gap) if self.is_periodic else patch
@@ -183,9 +187,10 @@ class BoxCut:
         if self.is_periodic:
             ranks[first:] = FIXED
             for axis in range(3):
-                caps[2 * axis : 2 * axis + 2] = caps_alike(vertices, *caps[2 * axis : 2 * axis + 2], axis)
-        faces = np.vstack([patch.faces, *caps])
+                caps[2 * axis : 2 * axis + 2] = caps_alike(vertices, caps[2 * axis], caps[2 * axis + 1], axis)
+        faces, of_foam = np.vstack([patch.faces, *caps], dtype=np.int32, casting="same_kind"), len(patch.faces)
+        del patch, caps, outlines
         if (tidy := tidied(vertices, faces, ranks, np.zeros(len(faces), bool), self.gap)) is None:
             raise UnsoundError("a cut leaves faces too close for a file's precision")
-        is_cap = tidy.sources >= len(patch.faces)
+        is_cap = tidy.sources >= of_foam
         return [Patch(tidy.vertices, normals * keeps, tidy.faces).only(is_cap != keeps) for keeps in (True, False)]

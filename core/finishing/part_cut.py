@@ -1,7 +1,6 @@
 """Cutting a foam's surface by any closed mesh, with manifold3d. It sees only the cells that the mesh passes through."""
 
 import functools
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -37,7 +36,7 @@ def _found_in(keys: np.ndarray, known: np.ndarray) -> np.ndarray:
 
 def _with_normals(vertices: np.ndarray, faces: np.ndarray, normals: np.ndarray) -> np.ndarray:
     """The normals, in which each that is zero is taken from the faces around it and from their other corners."""
-    is_new = ~normals.any(axis=1)
+    is_new = np.count_nonzero(normals, axis=1) == 0
     faces = faces[is_new[faces].any(axis=1)]
     own = face_normals(vertices.astype(np.float64), faces)
     own /= np.linalg.norm(own, axis=1, keepdims=True) + 1e-300
@@ -86,11 +85,12 @@ class PartCut:
         """Of cells that the surfaces meet: the faces that the cut leaves as they are, and those for `finished`."""
         return NO_PATCH, patch
 
-    def finished(self, near: Sequence[Patch]) -> list[Patch]:
-        """The cut foam, and the sample's own surfaces, which have no normals."""
+    def finished(self, near: list[Patch]) -> list[Patch]:
+        """The cut foam, and the sample's own surfaces, which have no normals. `near` is emptied."""
         if sum(len(patch.faces) for patch in near) * _BYTES_TO_CUT > limits.free_memory():
             raise UnsoundError("its surface meets too many cells to be cut in the free memory")
         foam, (outer, inner) = welded(near), self._solids
+        near.clear()
         is_lid = np.isnan(foam.normals[:, 0])[foam.faces].any(axis=1)
         faces = foam.faces if self.gets_solid else foam.faces[:, ::-1]
         try:

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..runtime.errors import LimitError
 
-_IN_MEMORY = 80e6  # bytes
+_IN_MEMORY = 40e6  # bytes
 
 
 class Spool:
-    """Rows of arrays. The first are held, and the rest wait in a temporary file that has no name."""
+    """Rows of arrays. Once they are many, they wait in a temporary file that has no name."""
 
     def __init__(self) -> None:
         self._rows: list[list[np.ndarray | tuple[int, tuple[int, ...], np.dtype]]] = []
@@ -22,9 +22,12 @@ class Spool:
         self._file: IO[bytes] | None = None
 
     def append(self, arrays: Sequence[np.ndarray]) -> None:
-        """The first row is always held."""
+        """A lone row is always held."""
         self._held += sum(array.nbytes for array in arrays)
-        self._rows.append([a if self._held < _IN_MEMORY or not self._rows else self._written(a) for a in arrays])
+        self._rows.append(list(arrays))
+        if self._held > _IN_MEMORY and len(self._rows) > 1:
+            for row in self._rows[-1:] if self._file else self._rows:
+                row[:] = [self._written(entry) if isinstance(entry, np.ndarray) else entry for entry in row]
 
     def _written(self, array: np.ndarray) -> tuple[int, tuple[int, ...], np.dtype]:
         try:

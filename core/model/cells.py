@@ -36,8 +36,8 @@ class SampleCells:
         longest = _BLOCK * self.source.mean_spacing / self.source.spacing
         counts = np.ceil(lengths / max(longest, 2 * _SHARED_MARGIN)).astype(int)
         return [
-            np.r_[-np.inf, np.linspace(*ends, count + 1)[1:-1], np.inf]
-            for ends, count in zip(self.bounds.T, counts, strict=True)
+            np.r_[-np.inf, np.linspace(low, high, count + 1)[1:-1], np.inf]
+            for low, high, count in zip(*self.bounds, counts, strict=True)
         ]
 
     @property

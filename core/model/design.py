@@ -72,7 +72,7 @@ class DesignRecord:
     @property
     def obstacle(self) -> str | None:
         """Why it could not be meshed on its cells."""
-        return obstacle_to_cells(self.structure, self.dimension, self.packed.tileset.repeats.all())
+        return obstacle_to_cells(self.structure, self.dimension, bool(self.packed.tileset.repeats.all()))
 
     @property
     def is_on_cells(self) -> bool:

@@ -25,15 +25,16 @@ from ..meshing.pores.mesher import PoreMesher
 from ..model import DesignRecord, SampleRecord
 from ..model.cells import SampleCells
 from ..model.own_field import OwnField
-from ..runtime.work import Progress, in_parallel, streamed
+from ..runtime.work import Progress, in_parallel, return_freed_memory, streamed
 from ..structures.advice import fallback_note
 from .cutters import cutter_of
 from .exact_cut import FINISHING, cleaned
 from .own_cells import own_field
 
-_PATCH = 200  # cells
+_PATCH = 90_000  # triangles
 _CALIBRATED = 16  # cells
 _SURELY_MESHED = 20_000  # cells. Those of a smaller sample are found while it is calibrated
+_MANY = 6000  # cells, from which on memory counts for more than the time to get it again
 _MEASURED = 40  # cells
 _FARTHEST_SEED = 1.8  # from any point of its cell, in spacings
 _THINNEST_IN_GAPS = 12
@@ -79,15 +80,15 @@ def _detail(sample: SampleRecord) -> Detail:
     return detail._replace(bias=_calibration(sample).bias)
 
 
-def _in_patches(network: Network, cells: np.ndarray) -> Iterator[np.ndarray]:
+def _in_patches(network: Network, cells: np.ndarray, most: int) -> Iterator[np.ndarray]:
     """Cells in compact groups of about equal size."""
-    if (count := -(-len(cells) // _PATCH)) <= 1:
+    if (count := -(-len(cells) // most)) <= 1:
         yield from [np.sort(cells)] * count
         return
     seeds = network.seeds[cells]
     order, middle = np.argsort(seeds[:, np.ptp(seeds, axis=0).argmax()]), len(cells) * (count // 2) // count
-    yield from _in_patches(network, cells[order[:middle]])
-    yield from _in_patches(network, cells[order[middle:]])
+    yield from _in_patches(network, cells[order[:middle]], most)
+    yield from _in_patches(network, cells[order[middle:]], most)
 
 
 def _sorted_cells(mesher: PoreMesher, cutter: BoxCut | PartCut, cells: SampleCells) -> tuple[np.ndarray, np.ndarray]:
@@ -101,7 +102,7 @@ def _sorted_cells(mesher: PoreMesher, cutter: BoxCut | PartCut, cells: SampleCel
         return is_near, cutter.meets(corners)
     is_cut = np.zeros(len(is_near), bool)
     if mesher.field.kept is not None:  # a trimmed foam is closed, and is cut whole
-        is_cut[network.walls[network.ring_walls[mesher.stumps.any(axis=1)[network.ring_struts]]]] = True
+        is_cut[network.walls[network.ring_walls[mesher.stumps[network.ring_struts].any(axis=1)]]] = True
         return is_cut & network.is_closed, is_cut
     near, (centres, radii) = np.flatnonzero(is_near), network.cell_balls
     is_cut[near] = cutter.meets(centres[near], radii[near])
@@ -118,7 +119,7 @@ class _Job(NamedTuple):
     done: float
 
 
-def _jobs(own: OwnField, detail: Detail, cutter: BoxCut | PartCut) -> Iterator[_Job | None]:
+def _jobs(own: OwnField, detail: Detail, cutter: BoxCut | PartCut, most: int) -> Iterator[_Job | None]:
     """Block by block, the cells that are cut first. None stands after the last of those."""
     positions = list(own.cells.positions())
     for done, position in enumerate(positions):
@@ -126,7 +127,7 @@ def _jobs(own: OwnField, detail: Detail, cutter: BoxCut | PartCut) -> Iterator[_
         network, (is_meshed, is_cut) = mesher.field.network, _sorted_cells(mesher, cutter, own.cells)
         is_meshed = is_meshed & ((network.seeds >= box[0]) & (network.seeds < box[1])).all(axis=1)
         lidded = is_cut if isinstance(cutter, PartCut) and own.kept is None else None
-        cut, whole = (list(_in_patches(network, np.flatnonzero(is_meshed & some))) for some in (is_cut, ~is_cut))
+        cut, whole = (list(_in_patches(network, np.flatnonzero(is_meshed & some), most)) for some in (is_cut, ~is_cut))
         shares = iter((done + np.linspace(0, 1, len(cut) + len(whole), endpoint=False)) / len(positions))
         yield from (_Job(mesher, cells, True, lidded, next(shares)) for cells in cut)
         yield from [None] * (position == positions[-1])
@@ -137,6 +138,8 @@ def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterat
     """The cut is finished on a thread of its own, while the cells within are meshed."""
     own, near = own_field(sample), list[Patch]()
     cutter = cutter_of(sample, detail.gap / 1.25, float(own.sizes.values[..., 1].min()), own.kept is not None)
+
+    most = max(int(_PATCH / _calibration(sample).triangles), 10)
 
     def mesh(job: _Job | None) -> tuple[Measured, Patch, float] | None:
         if job is None:
@@ -149,7 +152,9 @@ def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterat
         return [measured(patch) for patch in cutter.finished(near)]
 
     with ThreadPoolExecutor(1) as pool:
-        for made in streamed(mesh, _jobs(own, detail, cutter)):
+        for count, made in enumerate(streamed(mesh, _jobs(own, detail, cutter, most))):
+            if own.cells.count > _MANY and (made is None or count % 16 == 0):
+                return_freed_memory()
             if made is None:
                 finished = pool.submit(finish)
                 continue

@@ -30,7 +30,8 @@ def _cutting() -> None:
     patch = Patch(
         vertices, vertices.astype(np.float32), np.array([[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]], np.int32)
     )
-    cut = BoxCut(*[np.array([[0.0] * 3, [4.0] * 3])] * 2, 0.001)
+    box = np.array([[0.0] * 3, [4.0] * 3])
+    cut = BoxCut(box, box, 0.001)
     for piece in cut.finished([cut.split(patch)[1]]) if booleans.can_load() else ():
         measured(piece)
 

@@ -28,7 +28,7 @@ def design_notes(design: DesignRecord) -> list[Note]:
     notes = [*findings.packing_notes, *findings.grid_notes]
     if findings.resolution and recipe.structure.solid_fraction is not None:
         notes.append(raised_note(recipe.tiles.resolution, findings.resolution))
-    notes += recipe_notes(recipe, packed.grid, design.structure, packed.tileset.repeats.all()).values()
+    notes += recipe_notes(recipe, packed.grid, design.structure, bool(packed.tileset.repeats.all())).values()
     if recipe.packing and design.structure == recipe.structure:
         notes += crowding(design.structure, packed.cell_size, design.dimension)
     if (flipped := findings.seam_correction["flipped"]) > _LARGE_CORRECTION:

@@ -36,7 +36,9 @@ def _plain_voxels(sample: SampleRecord) -> tuple[np.ndarray, tuple[int, ...]]:
 def _own_voxels(sample: SampleRecord) -> tuple[np.ndarray, tuple[int, ...]]:
     """A foam that comes from no tiles as coarse voxels. It counts as one tile."""
     counts = np.ceil(sample.region.size / np.cbrt(sample.region.size.prod() / _S2_VOXELS * 8)).astype(int)
-    lines = [np.linspace(*ends, count, endpoint=False) for ends, count in zip(sample.bounds.T, counts, strict=True)]
+    lines = [
+        np.linspace(low, high, count, endpoint=False) for low, high, count in zip(*sample.bounds, counts, strict=True)
+    ]
     return (foam_field(sample).on(lines) <= 0).astype(np.uint8), (1, 1, 1)
 
 

@@ -41,6 +41,12 @@ def keep_freed_memory() -> None:
             set_option(option, value)
 
 
+def return_freed_memory() -> None:
+    """Give the system the gaps between arrays, which would count as used."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
 def thread_count() -> int:
     """The usable cores, or NUMBA_NUM_THREADS if that is set."""
     asked = os.environ.get("NUMBA_NUM_THREADS", "")

@@ -60,8 +60,11 @@ def calibrated(field: NetworkField, cells: np.ndarray, error: float) -> Calibrat
         (plain, triangles), (moved, _), (closer, _) = (
             _meshed(field, cells, one) for one in (coarse, coarse._replace(bias=-0.3), fine)
         )
+        true = closer + (closer - plain) / (_FINER - 1)
+        bias = float(np.clip(0.3 * (true - plain) / max(plain - moved, 1e-12), -_MOST_BIAS, _MOST_BIAS))
+        if field.form.wall and bias < -0.4:  # a film takes only so much of it, so the line is drawn again
+            farther = _meshed(field, cells, coarse._replace(bias=bias))[0]
+            bias = max(bias + (-0.3 - bias) * (true - farther) / max(moved - farther, 1e-12), -_MOST_BIAS)
     except UnsoundError:
         return Calibration(0.0, 600.0, 0.5)
-    true = closer + (closer - plain) / (_FINER - 1)
-    bias = 0.3 * (true - plain) / max(plain - moved, 1e-12)
-    return Calibration(float(np.clip(bias, -_MOST_BIAS, _MOST_BIAS)), float(triangles / len(cells)), float(true))
+    return Calibration(bias, float(triangles / len(cells)), float(true))

@@ -106,7 +106,8 @@ def _thin(work: Work, hits: Hits, first: int, last: int, middle: Vector, toleran
     """One sweep over a cell's own vertices. Gives how many went."""
     merged = 0
     for vertex in range(first, last):
-        count, normal, best, second = _list_around(work, vertex, 0), at(hits.normals, vertex), (-1.0, -1), (-1.0, -1)
+        count, normal = _list_around(work, vertex, 0), at(hits.normals, vertex)
+        best = second = (-1.0, np.int64(-1))
         for i in range(count if 3 <= count < _MOST_AROUND else 0):  # the two toward which the surface turns least
             other = (dot(normal, at(hits.normals, work.around[i, 0])), np.int64(work.around[i, 0]))
             if other[1] >= first and other[0] > second[0]:

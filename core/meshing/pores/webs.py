@@ -18,6 +18,7 @@ from .windows import Windows, room_beside, spoke
 
 LIP_RINGS = 2
 """So many more rings round off the rim of a window in a wall."""
+_MOST_THINNED = 0.1  # of a wall, on either side, by the bias
 _FILM = 0.12  # a shut window among struts keeps this many radii of solid on either side
 
 
@@ -146,6 +147,7 @@ def lay_webs(
             tolerance_of(form, detail, factor, spacing),
         )
         level, step = detail.bias * webs.tolerances[cell], step_of(form, detail, factor, spacing)
+        ring_level = max(level, -_MOST_THINNED * form.wall * factor) if form.wall else level
         inward = 1 - min(detail.gap / max(nearest, 1e-300), 0.5)  # which keeps a ray's end off every wall
         count = _add_ray(rays, count, middle, 0.0, 0.0)
         for entry in range(cells.starts[cell], cells.starts[cell + 1]):
@@ -194,7 +196,7 @@ def lay_webs(
                     for ring in range(rings):
                         place, biased = _knot(form, factor, spacing, ring, rings, lips, start, length, room)
                         knots[number, ring + 1] = webs.first + count
-                        count = _add_ray(rays, count, along(hub, way, place), share, biased * level)
+                        count = _add_ray(rays, count, along(hub, way, place), share, biased * ring_level)
                 if ray_of[point] < rays.starts[cell]:
                     ray_of[point], count = count, _add_ray(rays, count, along(hub, way, 1.0), inward, level)
                 ridges[number] = webs.first + ray_of[point]
