@@ -115,4 +115,4 @@ def twin(work: Work, scan: host.ScanFile) -> Steps:
     yield from _follow(work, found, name)
     assert found.scan is not None
     root, look = foam.required(bpy.context), groups.of(bpy.context.scene).figure.look
-    viewport.look_at(bpy.context, root, companions.show_scan(root, found.scan, found.size[0], look))
+    viewport.look_at(bpy.context, root, companions.show_scan(root, found.scan, found.size, look))

@@ -60,12 +60,12 @@ def flow_legend(root: Object | None) -> host.Legend | None:
     return facts(root).get("flow_legend") if streamlines(root) else None
 
 
-def show_scan(root: Object, surface: host.Triangles, width: float, look: str) -> Object:
-    """Put a scan that is so many mm wide to the left of a foam, in place of any before it. It is the user's to keep."""
+def show_scan(root: Object, surface: host.Triangles, size: tuple[float, ...], look: str) -> Object:
+    """Put a scan of this size in mm corner to corner with a foam, so that neither hides the other from any side."""
     _remove(root.pop(_SCAN, None))
     unit = facts(root)["unit"]
     scan = _add(root, _SCAN, meshes.of_arrays("Scan", host.MeshArrays(*surface), unit), look)
     scan.data.shade_smooth()  # type: ignore[union-attr]
-    corner = np.array(facts(root)["bounds"][0]) - [(1 + _GAP) * width / unit, 0, 0]
+    corner = np.array(facts(root)["bounds"][0]) - (1 + _GAP) * np.array([*size[:2], 0]) / unit
     scan.matrix_world = transforms.frame(root) @ Matrix.Translation(corner.tolist())
     return scan

@@ -15,8 +15,8 @@ _TARGETS = {  # the label with its unit, the default, and how many of the core's
     "solid_fraction": ("Solid (%)", 15.0, 0.01),
     "surface_area_per_mm": ("Area (1/mm)", 0.5, 1),
     "youngs_modulus_mpa": ("Modulus (MPa)", 40.0, 1),
-    "conductivity_w_mk": ("Conducts (W/m K)", 0.02, 1),
-    "permeability_m2": ("Permeability (mm²)", 0.2, 1e-6),
+    "conductivity_w_mk": ("k (W/m K)", 0.02, 1),
+    "permeability_m2": ("Flow K (mm²)", 0.2, 1e-6),
 }
 TARGETS = tuple(_TARGETS)
 _AXES = [(axis, axis.upper(), f"Along {axis}") for axis in "xyz"]
@@ -28,7 +28,7 @@ def _number(label: str, help: str, default: float, low: float, high: float, **op
 
 @declared(
     {
-        key: _number(label, "What the foam is to have", default, 1e-9, 1e9)
+        key: _number(label, f"The target: {host.label_of(key).partition(',')[0].lower()}", default, 1e-9, 1e9)
         for key, (label, default, _) in _TARGETS.items()
     },
     {

@@ -92,11 +92,11 @@ def _slices(folder: Path) -> tuple[list[Path], list[Note]]:
         if parts := _NUMBERED.fullmatch(file.name.lower()):
             runs[parts[1], parts[3]].append((int(parts[2]), file))
     stacks: list[list[tuple[int, Path]]] = [sorted(run) for run in runs.values()]
-    longest, *others = [*sorted(stacks, key=len, reverse=True), []]
+    longest, other, *_ = sorted([*stacks, [], []], key=len, reverse=True)
     if len(longest) < 2:
         raise FileError(f"{folder} holds no numbered slices, such as 001.tif and 002.tif; check the path")
-    if 2 * len(others[0]) > len(longest):
-        names = f"{longest[0][1].name} and {others[0][0][1].name}"
+    if 2 * len(other) > len(longest):
+        names = f"{longest[0][1].name} and {other[0][1].name}"
         raise FileError(f"{folder} holds two stacks, which start with {names}; give each a folder of its own")
     steps = np.diff([number for number, _ in longest])
     if len(odd := np.flatnonzero((steps != steps.min()) | (steps == 0))):
