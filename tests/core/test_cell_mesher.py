@@ -5,6 +5,7 @@ import functools
 import numpy as np
 import pytest
 import trimesh
+from scipy import ndimage
 from scipy.spatial import cKDTree
 
 import checks
@@ -178,3 +179,50 @@ def test_what_the_cells_cannot_make_comes_from_the_grid_with_a_note(changes, opt
     sample = design.box((16, 16, 16), **options)
     checks.assert_watertight(exported(sample, tmp_path))
     assert [note for note in design.notes + sample.notes if "the grid stands in" in note and reason in note]
+
+
+def test_a_film_beside_stout_struts_keeps_its_thickness(tmp_path):
+    design = foam("reticulated", cells__per_tile=12, structure__kind="foam", structure__wall="0.02 mm")
+    sample = design.assemble(periodic=True)
+    corners = sound(sample, tmp_path).reshape(-1, 3)
+    walls = own_field(sample.record).block((0, 0, 0)).network
+    within = ((walls.wall_middles > 1) & (walls.wall_middles < design.recipe.tiles.size - 1)).all(axis=1)
+    heights = []
+    for wall in np.flatnonzero(within & (walls.sides >= 5)):
+        middle, ring = (
+            walls.wall_middles[wall],
+            walls.nodes[walls.ring_nodes[walls.starts[wall] : walls.starts[wall + 1]]],
+        )
+        room = np.linalg.norm((ring + np.roll(ring, 1, axis=0)) / 2 - middle, axis=1).min()
+        near = corners[np.linalg.norm(corners - middle, axis=1) < 0.85 * room] - middle
+        heights += [abs(near @ walls.planes[1][wall]).min()] if len(near) else []
+    assert len(heights) > 10 and min(heights) > 0.0075
+
+
+def mid_spans(**changes):
+    """Voxels, their size, and the middle, direction and stated diameter of each long strut well within them."""
+    sample = foam(cells__per_tile=20, cells__size=None, structure__strut=0.06, **changes).assemble(periodic=True)
+    graph, voxel, struts = sample.graph(), min(sample.size) / 100, []
+    for one, other, diameter in graph.edges(data="diameter"):
+        start, end = np.array([[graph.nodes[node][axis] for axis in "xyz"] for node in (one, other)])
+        middle, length = (start + end) / 2, np.linalg.norm(end - start)
+        if length > 2.5 * diameter and (middle > diameter).all() and (middle < np.array(sample.size) - diameter).all():
+            struts.append((middle, (end - start) / length, diameter))
+    assert len(struts) > 10
+    return sample.voxels(voxel=voxel) > 0, voxel, struts
+
+
+def test_a_graph_gives_level_set_struts_the_ball_that_fits_in_them():
+    solid, voxel, struts = mid_spans(structure__section="level-set")
+    depths = ndimage.maximum_filter(ndimage.distance_transform_edt(solid), 3) * voxel
+    ratios = [diameter / (2 * depths[tuple((middle / voxel).astype(int))]) for middle, _, diameter in struts]
+    assert np.median(ratios) == pytest.approx(1, abs=0.05)
+
+
+def test_a_graph_gives_each_stretched_strut_the_area_of_its_section():
+    solid, voxel, struts = mid_spans(tiles__size=(12, 12, 24), mesh__method="grid")
+    disc, ratios = np.argwhere(np.hypot(*np.mgrid[-30:31, -30:31]) < 30) / 30 - 1, []
+    for middle, way, diameter in struts:
+        points = middle + 0.8 * diameter * disc @ np.linalg.svd(way[None])[2][1:]
+        ratios.append(1.6 * np.sqrt(solid[tuple((points / voxel).astype(int).T)].mean()))
+    assert np.percentile(ratios, [10, 50, 90]) == pytest.approx([1, 1, 1], abs=0.06)

@@ -51,6 +51,14 @@ def test_format_version_2_still_opens_whole(tmp_path):
     assert checks.volume(triangles) / np.prod(sample.size) == pytest.approx(sample.voxels().mean(), abs=0.02)
 
 
+def test_format_version_3_still_opens_whole(tmp_path):
+    design = wangfoam.load(DESIGN_FIXTURE.with_name("design-v3.npz"))
+    assert (design.recipe.mesh.method, design.recipe.look, design.recipe.structure.strut.mm) == ("cells", "resin", 1.5)
+    triangles = exported(design.box((20, 20, 20)), tmp_path)
+    checks.assert_watertight(triangles)
+    assert checks.volume(triangles) == pytest.approx(1679.6, rel=0.005), "as when it was saved"
+
+
 @pytest.mark.slow
 def test_the_thread_count_changes_nothing(tmp_path):
     for threads in "13":
