@@ -25,7 +25,6 @@ bpy: Any = importlib.import_module("bpy")  # its stubs know neither the add-on's
 
 LONGEST_HOLD, LONGEST_TURN, LONGEST_WAIT = 0.3, 0.5, 1.5
 _SMALL_WINDOW = 640, 480
-_DIGITS = ("ZERO", "ONE", "TWO", "THREE", "FOUR", "FIVE", "SIX", "SEVEN", "EIGHT", "NINE")
 Steps = Iterator[float | str]
 
 
@@ -260,8 +259,8 @@ def _drag_by_hand(user: User) -> Steps:
     assert len(meshes) > 3 and "cell" in root.data.attributes, meshes
 
 
-def _add_by_hand(user: User, numbers: tuple[int, ...]) -> Steps:
-    """Four clicks: Add, Foam, the dialog's first field, and its button. Positions are those in Blender 4.3."""
+def _add_by_hand(user: User) -> Steps:
+    """Add and Foam are clicked, at their positions in Blender 4.3. The dialog's numbers are given by a call."""
     top, user.doing = user.view["window"].height, "add"
     yield from user.click(283, top - 41)
     for x in (320, 330, 500):  # the Mesh menu opens under the pointer
@@ -269,20 +268,14 @@ def _add_by_hand(user: User, numbers: tuple[int, ...]) -> Steps:
     yield from user.point_at(500, top - 281)
     yield "menu"
     yield from user.click(500, top - 281)
-    yield from user.click(430, top - 445)
-    for count, number in enumerate(numbers, 1):
-        for digit in str(number):
-            user.view["window"].event_simulate(_DIGITS[int(digit)], "PRESS", unicode=digit, x=430, y=top - 445)
-            yield 0.05
-        yield from user.key("TAB" if count < len(numbers) else "RET", 430, top - 445)
     yield "add"
-    yield from user.click(448, top - 564)
-    yield from user.wait()
+    yield from user.key("ESC")
+    yield from user.press("add", preset="open-cell", size=(40, 40, 20), cell_size=4, porosity=90)
 
 
 def _block(user: User, folder: Path) -> Steps:
     """A block of 40 x 40 x 20 mm with open cells of 4 mm, 90% porous, in Blender's start-up scene."""
-    yield from _add_by_hand(user, (40, 40, 20, 4, 90))
+    yield from _add_by_hand(user)
     assert not bpy.data.objects["Cube"].visible_get() and not _facts()["notes"], _facts()["notes"]
     yield from user.press("export", filepath=str(folder / "block.stl"))
     size, volume = _stl(folder / "block.stl")

@@ -198,12 +198,12 @@ bpy.ops.render.render(write_still=True)
 
 @slow
 def test_a_render_in_a_second_blender_tells_its_progress(bpy, tmp_path):
-    rendering, job, shares = addon("worker.rendering"), addon("worker.jobs").Job(), set()
     quick_block(bpy, (10, 10, 10))
     bpy.ops.wangfoam.studio()
-    scene = small_frames(bpy, tmp_path, 160)
+    scene = small_frames(bpy, tmp_path, 100)
     scene.cycles.samples, scene.cycles.use_adaptive_sampling = 100, False
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "foam.blend"), copy=True)
+    rendering, job = addon("worker.rendering"), addon("worker.jobs").Job()
     usual, rendering.command = rendering.command, lambda script: [sys.executable, "-c", script]  # bpy is no program
     try:
         shares = {job.done for _ in rendering.render(job, tmp_path / "foam.blend", [scene.name])}

@@ -405,3 +405,15 @@ def test_the_studio_frames_the_sample(bpy, tmp_path):
     scene = bpy.context.scene
     seen = np.array([world_to_camera_view(scene, scene.camera, Vector(point))[:2] for point in shown(bpy)[0][::20, 0]])
     assert seen.min() > 0 and seen.max() < 1 and np.ptp(seen, axis=0).max() > 0.75
+
+
+def test_a_file_of_format_version_3_still_opens_whole(bpy, tmp_path):
+    bpy.ops.wm.open_mainfile(filepath=str(FIXTURES / "foam-v3.blend"))
+    settings = bpy.context.scene.wangfoam
+    recipe, root = addon("settings.recipes").recipe_of(settings), settings.foam
+    assert (recipe.mesh.method, recipe.look, settings.sample.use_cell_size) == ("cells", "bone", True)
+    assert not is_outdated(bpy) and "cell" in root.data.attributes and root.active_material.name == "Foam Bone"
+    stored, triangles = checks.volume(shown(bpy)[0] * 1000), exported(bpy, tmp_path)
+    assert checks.size(triangles).tolist() == [14, 9, 8] and abs(stored / checks.volume(triangles) - 1) < 0.01
+    settings.sample.size = (9, 12, 10)
+    assert checks.size(exported(bpy, tmp_path)).tolist() == [9, 12, 10]
