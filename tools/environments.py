@@ -62,7 +62,7 @@ def run(*command: object) -> None:
 def _install(packages: list[str]) -> None:
     if not packages:
         return
-    if not (shutil.which("apt-get") and os.geteuid() == 0):
+    if sys.platform == "win32" or not shutil.which("apt-get") or os.geteuid():
         sys.exit(f"dev.py: system packages are missing. On Debian or Ubuntu: sudo apt-get install {' '.join(packages)}")
     run("apt-get", "update", "-qq")
     run(
