@@ -1,11 +1,8 @@
-"""The figures of docs/method.md that go beyond the paper: repetition, evenness, the cells, and the smoothness."""
+"""The figures of docs/method.md that go beyond the paper: repetition, evenness, and the cells."""
 
 import itertools
-import tempfile
-from pathlib import Path
 
 import numpy as np
-import trimesh
 from matplotlib.figure import Figure
 
 import wangfoam
@@ -52,7 +49,11 @@ def _row(name: str, design: wangfoam.Design) -> str:
 def repetition() -> None:
     print("| Preset | Set | In the bulk | On a box's sides | Solid by depth |\n|---|---|---|---|---|")
     cases = [("open-cell", name) for name in ("cubes16", "cubes64")]
-    cases += [(name, wangfoam.preset(name).tiles.set or "") for name in preset_names() if name != "paper-2d"]
+    cases += [
+        (name, wangfoam.preset(name).tiles.set or "")
+        for name in preset_names()
+        if name not in ("paper-2d", "support-free")
+    ]
     for name, tiles in cases:
         print(_row(name, wangfoam.generate(wangfoam.preset(name).changed({"tiles.set": tiles}), mesh=False)))
 
@@ -70,26 +71,15 @@ def section_picture() -> None:
     save_plot(figure, "repetition.png")
 
 
-def _folded_share(design: wangfoam.Design) -> float:
-    """Of a box around a corner of eight tiles: the share of edge length that folds by over 60 degrees, caps aside."""
-    with tempfile.TemporaryDirectory() as folder:
-        design.box([0.75 * design.recipe.tiles.mean_size] * 3).export(Path(folder, "box.ply"))
-        mesh = trimesh.load_mesh(Path(folder, "box.ply"), process=False)
-    is_cut = (mesh.triangles[:, None] == mesh.bounds[:, None]).all(axis=2).any(axis=(1, 2))
-    lengths = np.linalg.norm(np.diff(mesh.vertices[mesh.face_adjacency_edges], axis=1)[:, 0], axis=1)
-    lengths[is_cut[mesh.face_adjacency].any(axis=1)] = 0
-    return float(lengths[mesh.face_adjacency_angles > np.pi / 3].sum() / lengths.sum())
-
-
 def cells() -> None:
-    print("| Preset | Faces a cell | Pentagons | Short edges | Strut length over cell size | Volume spread | Folds |")
+    print("| Preset | Faces a cell | Pentagons | Short edges | Strut length over cell size | Volume spread |")
     for name in preset_names():
-        recipe = wangfoam.preset(name).changed({"mesh.error": 0})
-        if recipe.structure.kind != "particles" and name not in ("draft", "paper-2d"):
+        recipe = wangfoam.preset(name)
+        if recipe.structure.kind != "particles" and name not in ("draft", "paper-2d", "support-free"):
             design = wangfoam.generate(recipe, mesh=False)
             stats = design.box([recipe.tiles.mean_size / 4] * 3).stats()
             length = (stats["strut_length_mm"] or 0) / (stats["cell_size_mm"] or 1)
             print(
                 f"| `{name}` | {stats['faces_per_cell']:.2f} | {stats['pentagons']:.0%} | {stats['short_edges']:.1%} "
-                f"| {length:.2f} | {stats['cell_volume_spread']:.2f} | {_folded_share(design):.2%} |"
+                f"| {length:.2f} | {stats['cell_volume_spread']:.2f} |"
             )
