@@ -93,13 +93,21 @@ def crossing_faces(triangles):
     return crossing
 
 
-def _are_apart_in_one_plane(one, other):
-    """In exact fractions. MeshLab's rounding can take two such faces for crossing, if their plane is aslant."""
+def _are_apart(one, other):
+    """Whether a plane parts two faces, but for corners that they share, in exact fractions.
+
+    MeshLab's rounding can take two faces for crossing that lie in one plane, or nearly so, if that is aslant.
+    """
     one, other = (np.vectorize(Fraction, otypes=[object])(face.astype(float)) for face in (one, other))
     normal = np.cross(one[1] - one[0], one[2] - one[0])
-    ways = [np.cross(normal, face[i] - face[i - 1]) for face in (one, other) for i in range(3)]
-    is_parted = any(max(a @ way) < min(b @ way) for way in ways for a, b in ((one, other), (other, one)))
-    return is_parted and not any((other - one[0]) @ normal)
+    ways = [
+        sign * np.cross(normal, face[i] - face[i - 1]) for face in (one, other) for i in range(3) for sign in (1, -1)
+    ]
+    return any(
+        max(a @ way) <= min(b @ way) and all(at @ way < min(b @ way) for at in a if at.tolist() not in b.tolist())
+        for way in ways
+        for a, b in ((one, other), (other, one))
+    )
 
 
 def crossing_faces_by_meshlab(triangles):
@@ -117,7 +125,7 @@ def crossing_faces_by_meshlab(triangles):
     found, low, high = np.zeros(len(faces), bool), triangles[marked].min(axis=1), triangles[marked].max(axis=1)
     for i, face in enumerate(marked):
         near = [other for other in marked[((low <= high[i]) & (high >= low[i])).all(axis=1)] if other != face]
-        found[face] = not (near and all(_are_apart_in_one_plane(triangles[face], triangles[other]) for other in near))
+        found[face] = not (near and all(_are_apart(triangles[face], triangles[other]) for other in near))
     if len(marked):
         print(f"MeshLab marked {len(marked)} faces; {len(marked) - found.sum()} are apart in exact arithmetic")
     return found

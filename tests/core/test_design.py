@@ -104,7 +104,7 @@ class Trap:
 def test_bad_design_files_are_refused_and_run_nothing(tmp_path):
     arrays, path, trap = dict(np.load(DESIGN_FIXTURE)), tmp_path / "bad.npz", Trap(str(tmp_path / "ran"))
     for changed, message in (
-        ({"format_version": np.array(3)}, "format version 3"),
+        ({"format_version": np.array(99)}, "format version 99"),
         ({"wangfoam": np.array(trap, object)}, "damaged"),
         ({"patch_faces": arrays["patch_faces"] + 9999}, "damaged"),
         ({"particle_shape": arrays["particle_shape"] + 9999}, "damaged"),

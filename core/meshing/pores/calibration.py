@@ -30,9 +30,8 @@ class Calibration(NamedTuple):
 
 def detail_for(form: Form, sizes: Sizes, error: float, gap: float, rounding: float) -> Detail:
     """`error` is the recipe's. Sharp corners allow less of it, and struts that are mere lines in the foam more."""
-    sharpness, slenderness = 1.0, 1.0
+    sharpness, slenderness = form.profile.outer / form.profile.inner if form.radius else 1.0, 1.0
     if not form.wall:
-        sharpness = form.profile.outer / form.profile.inner
         slenderness = max(_STOUT / (form.radius * float((sizes.values[..., 0] / sizes.values[..., 1]).max())), 1)
     error = max(_ERROR_IN_RADII * error / sharpness**2.4 * min(slenderness**0.5, 2), _FINEST)
     return Detail(error, _rings(error, sharpness), 0.0, gap, rounding)
@@ -62,9 +61,12 @@ def calibrated(field: NetworkField, cells: np.ndarray, error: float) -> Calibrat
         )
         true = closer + (closer - plain) / (_FINER - 1)
         bias = float(np.clip(0.3 * (true - plain) / max(plain - moved, 1e-12), -_MOST_BIAS, _MOST_BIAS))
-        if field.form.wall and bias < -0.4:  # a film takes only so much of it, so the line is drawn again
-            farther = _meshed(field, cells, coarse._replace(bias=bias))[0]
-            bias = max(bias + (-0.3 - bias) * (true - farther) / max(moved - farther, 1e-12), -_MOST_BIAS)
+        before = -0.3, moved
+        for _ in range(3 if field.form.wall and bias < -0.4 else 0):  # a film takes only so much: the line bends
+            if (reached := _meshed(field, cells, coarse._replace(bias=bias))[0]) < 1.004 * true or bias == before[0]:
+                break
+            step = (before[0] - bias) * (true - reached) / max(before[1] - reached, 1e-12)
+            before, bias = (bias, reached), max(bias + step, -_MOST_BIAS)
     except UnsoundError:
         return Calibration(0.0, 600.0, 0.5)
     return Calibration(bias, float(triangles / len(cells)), float(true))

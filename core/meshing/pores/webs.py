@@ -18,7 +18,7 @@ from .windows import Windows, room_beside, spoke
 
 LIP_RINGS = 2
 """So many more rings round off the rim of a window in a wall."""
-_MOST_THINNED = 0.1  # of a wall, on either side, by the bias
+_THINNED, _THINNED_BESIDE_STRUTS = 0.3, 0.1  # the most of a wall that the bias takes from either side, by its fillet
 _FILM = 0.12  # a shut window among struts keeps this many radii of solid on either side
 
 
@@ -147,7 +147,8 @@ def lay_webs(
             tolerance_of(form, detail, factor, spacing),
         )
         level, step = detail.bias * webs.tolerances[cell], step_of(form, detail, factor, spacing)
-        ring_level = max(level, -_MOST_THINNED * form.wall * factor) if form.wall else level
+        spare = (_THINNED_BESIDE_STRUTS if form.radius else _THINNED) * form.wall * factor
+        ring_level = max(level, -spare) if form.wall else level
         inward = 1 - min(detail.gap / max(nearest, 1e-300), 0.5)  # which keeps a ray's end off every wall
         count = _add_ray(rays, count, middle, 0.0, 0.0)
         for entry in range(cells.starts[cell], cells.starts[cell + 1]):
