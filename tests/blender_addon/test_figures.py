@@ -194,4 +194,5 @@ def test_the_example_makes_a_figure_of_four_panels(bpy, tmp_path):
     pixels = np.asarray(Image.open(tmp_path / "a.png").convert("L"))
     assert pixels.shape[1] == round(85 / 25.4 * 60)
     quarters = [quarter for half in np.array_split(pixels, 2) for quarter in np.array_split(half, 2, axis=1)]
+    assert np.mean(quarters.pop(1) < 250) > 0.8, "the micrograph and its data bar fill their panel"
     assert all(0.15 < np.mean(quarter < 250) < 0.9 for quarter in quarters)
