@@ -13,7 +13,6 @@ from ..fields.probing import Sizes
 from .cells import SampleCells
 
 _MARGIN = 4.0  # seeds matter within so many spacings in plan, and so many over the slope in height
-_POST = 0.75  # a post is so many walls wider than half a wall
 _PIECE = 3.0  # the edge of the points that share a list of seeds, in spacings
 
 
@@ -24,13 +23,13 @@ class ConeField:
     wall: float
     """In mm."""
     sizes: Sizes
-    has_posts: bool = False
-    """Whether a post stands in each upright edge of the bounds. A roof that ends there would start in the air."""
+    has_sides: bool = False
+    """Whether a wall stands on each upright side of the bounds. A roof that is cut there would start in the air."""
 
     @property
     def walls(self) -> "ConeField":
         """The distance from the nearest border."""
-        return dataclasses.replace(self, wall=0.0, has_posts=False)
+        return dataclasses.replace(self, wall=0.0, has_sides=False)
 
     def on(self, lines: Sequence[np.ndarray]) -> np.ndarray:
         """F in mm where three rising lines meet. A point has the same value in every call."""
@@ -48,12 +47,12 @@ class ConeField:
             low, high = np.array([line[[0, -1]] for line in own]).T + margin
             near = seeds[((seeds > low) & (seeds < high)).all(axis=1)]
             out[tuple(slice(*span) for span in piece)] = border_distances(near, cones, own)
-        if self.has_posts:
+        if self.has_sides:
             x, y = (
                 np.minimum(line - low, high - line)
                 for line, (low, high) in zip(lines[:2], cells.bounds.T, strict=False)
             )
-            np.minimum(out, (np.maximum.outer(x, y)[..., None] - _POST * self.wall).astype(np.float32), out=out)
+            np.minimum(out, (np.minimum.outer(x, y)[..., None] - self.wall / 2).astype(np.float32), out=out)
         known = [
             at + step * np.arange(n) for at, step, n in zip(sizes.origin, sizes.step, sizes.values.shape, strict=False)
         ]

@@ -55,9 +55,9 @@ def own_field(sample: SampleRecord) -> OwnField:
 def foam_field(sample: SampleRecord) -> OwnField | ConeField:
     """The bare foam of a sample that `has_own_field`."""
     if slope := sample.design.morphology.cone_slope:
-        has_posts = not (sample.part or sample.region.cylinder or sample.options.periodic)
+        has_sides = not (sample.part or sample.region.cylinder or sample.options.periodic)
         return ConeField(
-            sample.cells, slope, sample.design.structure.wall * edge_mm(sample), sizes_in(sample), has_posts
+            sample.cells, slope, sample.design.structure.wall * edge_mm(sample), sizes_in(sample), has_sides
         )
     return own_field(sample)
 
