@@ -14,7 +14,7 @@ from ..runtime.jit import least, loop, most
 SKIN = 0.4
 """In spacings: pairs with this gap are listed too, since they may matter before the round is over."""
 _MOST_ROUNDS, _STEPS_A_ROUND = 14, 12
-_AT_REST = 0.085  # once a round evens out the crowding by less than this share, the cells hardly change any more
+_AT_REST = 0.06  # once a round evens out the crowding by less than this share, the cells hardly change any more
 _RATE, _MOMENTUM = np.float32(0.35), np.float32(0.92)
 _LONGEST_STEP = np.float32(0.03)  # in spacings. Without it, shared balls fly out of their tiles
 _FELT = np.float32(1.3)  # balls crowd each other within this many times the sum of their radii

@@ -79,6 +79,17 @@ class Grader:
         factors = self.on([np.minimum(line, end) for line, end in zip(lattice, ends, strict=True)])
         return factors.reshape(factors.shape + (1,) * (3 - factors.ndim))
 
+    def continued_over(self, lattice: Sequence[np.ndarray]) -> np.ndarray:
+        """The same with the slope carried on to each last line, so that interpolation is true up to the sample's end."""
+        factors = np.array(self.over(lattice), float)
+        for axis, (line, end) in enumerate(zip(lattice, np.ceil(self._placement.span[1]), strict=True)):
+            rows = np.moveaxis(factors, axis, 0)
+            if len(rows) > 1 and line[-2] < end < line[-1]:
+                rows[-1] += ((rows[-1] - rows[-2]) * (line[-1] - end) / (end - line[-2])).clip(
+                    -rows[-1] / 2, rows[-1] / 2
+                )
+        return factors
+
     @functools.cached_property
     def within(self) -> np.ndarray:
         """The factors at points spread evenly through the sample."""

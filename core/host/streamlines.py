@@ -11,6 +11,7 @@ _SIDES = 6
 _STEP = 0.6  # in voxels
 _KEPT_STEPS = 2
 _LONGEST = 4  # times the body's length
+_GRAZING = 0.25  # the share of solid around a point
 _STILL = 0.005  # of the mean speed
 
 
@@ -23,7 +24,17 @@ def _starts(body: Body, velocity: np.ndarray, axis: int, count: int) -> np.ndarr
     return np.asarray(body.corner + (places + rng.uniform(0.3, 0.7, places.shape)) * body.spacing)
 
 
-def _followed(body: Body, velocity: np.ndarray, starts: np.ndarray, step: float, most: int) -> np.ndarray:
+def _off_the_solid(body: Body, points: np.ndarray) -> np.ndarray:
+    """A step can graze the solid, which the flow itself never does. Such points are pushed back."""
+    shifts = np.diag(body.spacing / 2)
+    slope = np.column_stack(
+        [sampled(body.solid, body, points + s) - sampled(body.solid, body, points - s) for s in shifts]
+    )
+    depth = np.maximum(sampled(body.solid, body, points) - _GRAZING, 0)[:, None]
+    return np.asarray(points - depth * body.spacing * slope / np.maximum((slope**2).sum(axis=1, keepdims=True), 0.1))
+
+
+def _followed(body: Body, velocity: np.ndarray, axis: int, starts: np.ndarray, step: float, most: int) -> np.ndarray:
     """Each path by the midpoint rule: [step, path, axis]. It is NaN once it has left the pores or come to rest."""
 
     def direction(points: np.ndarray) -> np.ndarray:
@@ -32,9 +43,10 @@ def _followed(body: Body, velocity: np.ndarray, starts: np.ndarray, step: float,
         return np.asarray(own / np.maximum(speed, _STILL) * (speed > _STILL))
 
     points, is_live, paths = starts, np.ones(len(starts), bool), [starts]
+    ends = np.where(np.arange(3) == axis, np.inf, 0)  # no flow leaves by the sides
     for count in range(1, most):
         way = direction(points + step / 2 * direction(points))
-        points = points + step * way
+        points = _off_the_solid(body, points + step * way).clip(body.corner - ends, body.corner + body.size + ends)
         is_live &= way.any(axis=1) & ((points >= body.corner) & (points <= body.corner + body.size)).all(axis=1)
         is_live &= sampled(body.solid, body, points) < 0.55
         if not is_live.any():
@@ -47,7 +59,7 @@ def _followed(body: Body, velocity: np.ndarray, starts: np.ndarray, step: float,
 def paths_of(body: Body, velocity: np.ndarray, axis: int, count: int) -> list[np.ndarray]:
     """So many lines of points in mm, from where the flow enters to where it leaves."""
     starts, most = _starts(body, velocity, axis, count), int(_LONGEST * body.size[axis] / body.voxel / _STEP)
-    back, forth = (_followed(body, velocity, starts, way * _STEP * body.voxel, most) for way in (-1, 1))
+    back, forth = (_followed(body, velocity, axis, starts, way * _STEP * body.voxel, most) for way in (-1, 1))
     paths = (path[np.isfinite(path[:, 0])] for path in np.concatenate([back[:0:-1], forth]).transpose(1, 0, 2))
     return [path for path in paths if len(path) > 2]
 

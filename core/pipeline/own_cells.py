@@ -30,7 +30,7 @@ def keeps_thickness(sample: SampleRecord) -> bool:
 def sizes_in(sample: SampleRecord) -> Sizes:
     """What multiplies the thickness, and the cells' spacing in mm."""
     placement, design, edge = sample.placement, sample.design, edge_mm(sample)
-    factors = sample.thickness * (sample.grader.over(sample.lattice) if sample.grader else np.ones((1, 1, 1)))
+    factors = sample.thickness * (sample.grader.continued_over(sample.lattice) if sample.grader else np.ones((1, 1, 1)))
     spacings = np.full((1, 1, 1), spacing_of(design.packed.cell_size, design.dimension) * edge)
     if sample.packing:
         spacings = spacings * sample.packing.ratios

@@ -98,7 +98,10 @@ def test_distances_from_the_cones_borders_are_those_of_a_distance_transform():
     assert np.median(errors) < 0.3 / 50 and np.percentile(errors, 97) < 1.5 / 50
 
 
-@pytest.mark.parametrize("options", [{}, {"cell_size": Grading("z", 7, 11), "skin": 0.8, "open_sides": ["top"]}])
+@pytest.mark.parametrize(
+    "options",
+    [{}, pytest.param({"cell_size": Grading("z", 7, 11), "skin": 0.8, "open_sides": ["top"]}, marks=pytest.mark.slow)],
+)
 def test_support_free_cells_have_solid_below_them(options, tmp_path):
     sample = foam("support-free").box((22, 22, 20), **options)
     solid = sample.voxels(voxel=0.25) > 0

@@ -90,7 +90,7 @@ def test_any_value_is_kept_or_refused(key, value):
     ("across", "cure"), [(0.08, "resolution of 201"), (0.02, "resolution of 601"), (0.01, "smaller packing")]
 )
 def test_advice_on_a_crowded_packing_stays_within_the_limits(across, cure):
-    assert crowding(Structure("closed", wall=0.05), across, 3)[0].endswith(cure)
+    assert str(crowding(Structure("closed", wall=0.05), across, 3)[0]).endswith(cure)
 
 
 def test_tables_may_be_classes_or_dictionaries():
