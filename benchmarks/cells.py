@@ -62,7 +62,7 @@ def libraries(folder: Path) -> Comparisons:
     design = wangfoam.generate(wangfoam.preset("open-cell"))
     (ours,) = medians(lambda: design.box((_EDGE,) * 3).export(folder / "a.stl"))
     sample = design.box((_EDGE,) * 3)
-    graph, radius = sample.graph(), sample.report()["strut_mm"] / 2
+    graph, radius = sample.graph(), (sample.report()["strut_mm"] or 0) / 2
     ends = np.array([[[graph.nodes[node][axis] for axis in "xyz"] for node in edge] for edge in graph.edges])
     yield (
         f"{len(ends):,} struts / manifold3d's union of cylinders",

@@ -15,7 +15,7 @@ IMAGES = ROOT / "docs" / "images"
 
 THUMBNAILS = ROOT / "blender_addon" / "settings" / "thumbnails"
 
-Scenes = Iterator[tuple[str, dict[str, object]]]
+Scenes = Iterator[tuple[str, dict[str, Any]]]
 """Sets up one scene after another, and gives each one's caption and its options for Render Figure."""
 
 _SPECIMENS = {  # the preset that shows each material best, and a block's length in tile edges

@@ -41,6 +41,5 @@ def element_options(operator: Operator, ending: str) -> host.ElementOptions:
     values = {key: getattr(operator, key) for key in keys_in_use(operator, ending)}
     unset = ("none", "solid", 0.0)
     given = {key: value for key, value in values.items() if key == "poisson" or value not in unset}
-    return host.ElementOptions(
-        **{key: fields.tidy(own) if isinstance(own, float) else own for key, own in given.items()}
-    )
+    given |= {key: fields.tidy(own) for key, own in given.items() if isinstance(own, float)}
+    return host.ElementOptions(**given)

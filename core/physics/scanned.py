@@ -38,7 +38,7 @@ class Scanned:
         """Whether a layer at a side is empty; or all four corners along an axis are, as around a drilled core."""
         if self.size[: self.dimension].min() < 2 * self._period:
             return False
-        shadows = [self.solid.any(axis) for axis in (range(3) if self.dimension == 3 else [2])]
+        shadows = [np.asarray(self.solid.any(axis)) for axis in (range(3) if self.dimension == 3 else [2])]
         for shadow in shadows:
             rows, columns = (np.minimum(np.arange(n), np.arange(n)[::-1]) / n for n in shadow.shape)
             sides = [along[: len(along) // 25 + 1] for one in (shadow, shadow.T) for along in (one, one[::-1])]
