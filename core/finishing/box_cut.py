@@ -14,6 +14,7 @@ from ..meshing.patches import Patch, UnsoundError, welded
 from ..runtime.jit import loop
 from .booleans import manifold3d
 from .opposite_sides import caps_alike, merged_alike
+from .rounding import around
 from .tidy import FIXED, PINNED, tidied
 
 _BAND = 4  # gaps. Vertices this near a side may be merged with those of the cut
@@ -190,7 +191,8 @@ class BoxCut:
                 caps[2 * axis : 2 * axis + 2] = caps_alike(vertices, caps[2 * axis], caps[2 * axis + 1], axis)
         faces, of_foam = np.vstack([patch.faces, *caps], dtype=np.int32, casting="same_kind"), len(patch.faces)
         del patch, caps, outlines
-        if (tidy := tidied(vertices, faces, ranks, np.zeros(len(faces), bool), self.gap)) is None:
+        suspects = around(len(vertices), faces, np.flatnonzero(sides) if self.is_periodic else np.empty(0, int))
+        if (tidy := tidied(vertices, faces, ranks, suspects, self.gap)) is None:
             raise UnsoundError("a cut leaves faces too close for a file's precision")
         is_cap = tidy.sources >= of_foam
         return [Patch(tidy.vertices, normals * keeps, tidy.faces).only(is_cap != keeps) for keeps in (True, False)]
