@@ -80,7 +80,7 @@ class Grader:
         return factors.reshape(factors.shape + (1,) * (3 - factors.ndim))
 
     def continued_over(self, lattice: Sequence[np.ndarray]) -> np.ndarray:
-        """The same with the slope carried on to each last line, so that interpolation is true up to the sample's end."""
+        """The same with the slope carried on to each last line, so that interpolation is true to the end."""
         factors = np.array(self.over(lattice), float)
         for axis, (line, end) in enumerate(zip(lattice, np.ceil(self._placement.span[1]), strict=True)):
             rows = np.moveaxis(factors, axis, 0)

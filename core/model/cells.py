@@ -67,6 +67,10 @@ class SampleCells:
                 self._networks[position] = self._found(self.box(position))
             return self._networks[position]
 
+    def forget(self) -> None:
+        with self._lock:
+            self._networks.clear()
+
     def _found(self, box: np.ndarray) -> Network:
         wider = np.array([[-1], [1]]) * self.source.spacing
         whole = (self.bounds - self.origin) / self.edges + MARGIN * wider

@@ -33,6 +33,12 @@ class OwnField:
         with self._lock:
             return self._blocks(position)
 
+    def forget(self) -> None:
+        """Free the blocks that are kept."""
+        with self._lock:
+            self._blocks.cache_clear()
+            self.cells.forget()
+
     @functools.cached_property
     def walls(self) -> "OwnField":
         """The distance from the nearest wall between two cells, whether or not that is solid."""

@@ -120,7 +120,10 @@ class _Job(NamedTuple):
 
 
 def _jobs(own: OwnField, detail: Detail, cutter: BoxCut | PartCut, most: int) -> Iterator[_Job | None]:
-    """Block by block, the cells that are cut first. None stands after the last of those."""
+    """Block by block, the cells that are cut first. None stands where the cut can be finished.
+
+    Many blocks are not kept, and their cut waits for the end, to save memory.
+    """
     positions = list(own.cells.positions())
     for done, position in enumerate(positions):
         mesher, box = PoreMesher(own.block(position), detail).prepared(), own.cells.box(position)
@@ -130,8 +133,12 @@ def _jobs(own: OwnField, detail: Detail, cutter: BoxCut | PartCut, most: int) ->
         cut, whole = (list(_in_patches(network, np.flatnonzero(is_meshed & some), most)) for some in (is_cut, ~is_cut))
         shares = iter((done + np.linspace(0, 1, len(cut) + len(whole), endpoint=False)) / len(positions))
         yield from (_Job(mesher, cells, True, lidded, next(shares)) for cells in cut)
-        yield from [None] * (position == positions[-1])
+        yield from [None] * (len(positions) == 1)
         yield from (_Job(mesher, cells, False, None, next(shares)) for cells in whole)
+        if len(positions) > 1:
+            del mesher, network
+            own.forget()
+    yield from [None] * (len(positions) > 1)
 
 
 def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterator[Measured]:
