@@ -52,6 +52,7 @@ def first_run(folder: Path) -> Comparisons:
 
 
 def presets(folder: Path) -> Comparisons:
+    _released(folder, "warm-up")
     for name in preset_names():
         recipe = wangfoam.preset(name)
         if recipe.tiles.dimension == 3 and (_home(folder) / "wangfoam/recipe/presets" / f"{name}.toml").exists():
