@@ -41,7 +41,7 @@ def _with_normals(vertices: np.ndarray, faces: np.ndarray, normals: np.ndarray) 
     own = face_normals(vertices.astype(np.float64), faces)
     own /= np.linalg.norm(own, axis=1, keepdims=True) + 1e-300
     found = sums(faces.ravel(), (own + normals[faces].sum(axis=1)).repeat(3, axis=0), len(vertices))
-    found /= np.linalg.norm(found, axis=1, keepdims=True) + 1e-300
+    found = found / (np.linalg.norm(found, axis=1, keepdims=True) + 1e-300)
     return np.where(is_new[:, None], found, normals).astype(np.float32)
 
 
