@@ -20,8 +20,8 @@ from .grammar import LISTS, SOLIDS, Command, check_format, flag, given, number_i
 from .sampling import DESIGN, sample_flags, sample_from
 from .sources import check_output
 
-_WORTH_SLICING = 600_000
-"""Slicing more triangles would take longer than the export, so it waits for a flag that speaks of printing."""
+_WORTH_SLICING = 200_000
+"""Slicing more triangles would slow the export markedly, so it waits for a flag that speaks of printing."""
 _PRINTER = (
     flag(
         "--nozzle",
