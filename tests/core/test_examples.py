@@ -1,5 +1,6 @@
 """The scripts in examples/ that need no Blender, run as a user would run them."""
 
+import re
 import runpy
 import sys
 
@@ -25,11 +26,11 @@ def run(tmp_path, monkeypatch, capsys):
     ("name", "file", "size", "words"),
     [
         ("printable_block.py", "block.stl", [40, 40, 20], "mm2 on the bed"),
-        ("filled_part.py", "part.stl", [40, 20, 24], " drain holes and 0 sealed voids"),
+        ("filled_part.py", "part.stl", [40, 20, 24], "has ([2-9]|1[0-9]) drain holes and 0 sealed voids"),
     ],
 )
 def test_examples_that_print(run, name, file, size, words):
-    assert words in run(name)
+    assert re.search(words, run(name))
     checks.assert_watertight(triangles := checks.read_stl(file))
     assert checks.size(triangles).tolist() == size
 
