@@ -18,7 +18,8 @@ from .walls import REACH, ROUNDEST
 
 Point = tuple[float, float, float]
 Points = tuple[Pack, Pack, Pack]
-_BALL = 13  # the column of a local row at which its ball starts
+_WORD = 62  # members whose bits fit into one number
+_CENTRE, _RADIUS = 3, 6  # columns of a local row: its ball follows its place
 
 
 class Form(NamedTuple):
@@ -43,23 +44,26 @@ class Sizes(NamedTuple):
 
 
 class Members(NamedTuple):
-    """Rows as in `Struts` and `Walls`, but in float64, and those of them that are near some place."""
+    """A row for each strut and then for each wall, and those of them that are near some place."""
 
-    struts: np.ndarray
-    walls: np.ndarray
+    struts: int
+    """How many are struts."""
+    places: np.ndarray
+    """The first three columns of the rows of `Struts` and `Walls`, but in float64."""
+    shapes: np.ndarray
+    """The rest of those rows, in float32."""
     starts: np.ndarray
     rims: np.ndarray
     balls: np.ndarray
-    """A ball around each strut, and then around each wall."""
     chosen: np.ndarray
-    """Rising rows of `balls`."""
+    """Rising rows."""
     packed_balls: np.ndarray
-    """The chosen ones as float32, for each sixteen the four columns."""
+    """The chosen ones' as float32, for each sixteen the four columns."""
 
 
 class Scratch(NamedTuple):
     local: np.ndarray
-    """The gathered members as float32, from the group's origin, each with its ball."""
+    """The gathered members' places and balls as float32, from the group's origin."""
     gathered: np.ndarray
     near: np.ndarray
     lanes: np.ndarray
@@ -68,8 +72,8 @@ class Scratch(NamedTuple):
     @classmethod
     def of(cls, members: Members) -> "Scratch":
         count = len(members.chosen) + 1
-        gathered, near = np.empty((2, count), np.int64)
-        return cls(np.empty((count, _BALL + 4), np.float32), gathered, near, np.zeros((16, WIDTH), np.float32))
+        gathered, near = np.empty((2, count), np.uint32)
+        return cls(np.empty((count, 8), np.float32), gathered, near, np.zeros((16, WIDTH), np.float32))
 
 
 @inline
@@ -104,38 +108,55 @@ def stand_out(form: Form) -> float:
 @loop
 def gather(members: Members, middle: Point, origin: Point, reach: float, scratch: Scratch) -> int:
     """Copy the members whose balls come within `reach` of a `middle`, as seen from an `origin`, and count them."""
-    table, local, count, struts = members.packed_balls, scratch.local, 0, len(members.struts)
+    table, local, count = members.packed_balls, scratch.local, np.uint64(0)
     for pack in range(len(table)):
         x, y, z = simd.load_vectors(table, 4 * pack)
         x, y, z, limit = x - middle[0], y - middle[1], z - middle[2], simd.load(table, 4 * pack + 3) + reach
         bits = simd.as_bits(x * x + y * y + z * z < limit * limit)
         while bits:
-            member, bits = members.chosen[WIDTH * pack + simd.lowest_bit(bits)], bits & bits - 1
-            rows, row = (members.struts, member) if member < struts else (members.walls, member - struts)
-            for column in range(3, rows.shape[1]):
-                local[count, column] = rows[row, column]
+            member, bits = np.uint64(members.chosen[np.uint64(WIDTH * pack + simd.lowest_bit(bits))]), bits & bits - 1
             for axis in range(3):
-                local[count, axis] = rows[row, axis] - origin[axis]
-                local[count, _BALL + axis] = members.balls[member, axis] - origin[axis]
-            local[count, _BALL + 3], scratch.gathered[count] = members.balls[member, 3], member - struts
-            count += 1
-    return count
+                local[count, axis] = members.places[member, axis] - origin[axis]
+                local[count, _CENTRE + axis] = members.balls[member, axis] - origin[axis]
+            local[count, _RADIUS], scratch.gathered[count] = members.balls[member, 3], member
+            count += np.uint64(1)
+    return np.int64(count)
 
 
 @inline
-def _strut_nearness(local: np.ndarray, row: int, points: Points, profile: Profile, steep: Pack) -> Pack:
+def _from(local: np.ndarray, row: int, column: int, points: Points) -> Points:
+    """The points as seen from the place or the centre of a gathered member."""
+    return points[0] - local[row, column], points[1] - local[row, column + 1], points[2] - local[row, column + 2]
+
+
+@inline
+def _along(shapes: np.ndarray, member: int, column: int, points: Points) -> Pack:
+    x, y, z = points
+    return x * shapes[member, column] + y * shapes[member, column + 1] + z * shapes[member, column + 2]
+
+
+@inline
+def _square_from_axis(shapes: np.ndarray, strut: int, points: Points) -> Pack:
+    along = _along(shapes, strut, 0, points)
+    along = minimum(maximum(along, along - along - shapes[strut, 6]), along - along + shapes[strut, 6])
+    x, y, z = (
+        points[0] - along * shapes[strut, 0],
+        points[1] - along * shapes[strut, 1],
+        points[2] - along * shapes[strut, 2],
+    )
+    return x * x + y * y + z * z
+
+
+@inline
+def _strut_nearness(shapes: np.ndarray, strut: int, points: Points, profile: Profile, steep: Pack) -> Pack:
     """1 / g^2 of a strut, as in struts.py. `steep` is 1 over the length of its taper."""
-    dx, dy, dz, zero = local[row, 3], local[row, 4], local[row, 5], steep - steep
-    x, y, z, half = points[0] - local[row, 0], points[1] - local[row, 1], points[2] - local[row, 2], local[row, 9]
-    along = x * dx + y * dy + z * dz
     if not (profile.curve or profile.thickening):
-        along = minimum(maximum(along, zero - half), zero + half)
-        x, y, z = x - along * dx, y - along * dy, z - along * dz
-        return 1.0 / (x * x + y * y + z * z + 1e-16)
-    x, y, z = x - along * dx, y - along * dy, z - along * dz
+        return 1.0 / (_square_from_axis(shapes, strut, points) + 1e-16)
+    (x, y, z), along, half, zero = points, _along(shapes, strut, 0, points), shapes[strut, 6], steep - steep
+    x, y, z = x - along * shapes[strut, 0], y - along * shapes[strut, 1], z - along * shapes[strut, 2]
     square, along = x * x + y * y + z * z + 1e-16, maximum(along, 0.0 - along)
     if profile.curve:
-        cosine = (x * local[row, 6] + y * local[row, 7] + z * local[row, 8]) / sqrt(square)
+        cosine = _along(shapes, strut, 3, (x, y, z)) / sqrt(square)
         lifted = 1 + profile.rounding - cosine * (4.0 * cosine * cosine - 3.0)
         q = profile.base + profile.curve * sqrt(maximum(lifted, zero))
         square = square * q * q
@@ -147,22 +168,34 @@ def _strut_nearness(local: np.ndarray, row: int, points: Points, profile: Profil
 
 
 @inline
-def _wall_distance(members: Members, wall: int, local: np.ndarray, row: int, points: Points) -> Pack:
-    x, y, z = points[0] - local[row, 0], points[1] - local[row, 1], points[2] - local[row, 2]
-    u = x * local[row, 3] + y * local[row, 4] + z * local[row, 5]
-    v = x * local[row, 6] + y * local[row, 7] + z * local[row, 8]
-    height, zero, rims = x * local[row, 9] + y * local[row, 10] + z * local[row, 11], x - x, members.rims
+def _square_from_wall(members: Members, member: int, points: Points) -> Pack:
+    shapes, rims, wall = members.shapes, members.rims, np.uint64(member - members.struts)
+    u, v, height = _along(shapes, member, 0, points), _along(shapes, member, 3, points), _along(shapes, member, 6, points)
+    zero = u - u
     to_rim, outside = zero + 1e30, zero
-    for rim in range(members.starts[wall], members.starts[wall + 1]):
+    for entry in range(members.starts[wall], members.starts[wall + np.uint64(1)]):
+        rim = np.uint64(entry)
         a, b = u - rims[rim, 0], v - rims[rim, 1]
         right, along = a * rims[rim, 3] - b * rims[rim, 2], a * rims[rim, 2] + b * rims[rim, 3]
         beyond = maximum(maximum(along, 0.0 - along) - rims[rim, 4], zero)
         to_rim, outside = minimum(to_rim, right * right + beyond * beyond), maximum(outside, right)
     square = height * height + where(outside > 0.0, to_rim, zero)
-    if local[row, 12]:
-        in_window = maximum(local[row, 12] - sqrt(u * u + v * v), zero)
+    if shapes[member, 9]:
+        in_window = maximum(shapes[member, 9] - sqrt(u * u + v * v), zero)
         square = square + in_window * in_window
-    return sqrt(square)
+    return square
+
+
+@inline
+def _may_matter(members: Members, scratch: Scratch, row: int, points: Points, reaches: tuple[float, float]) -> bool:
+    """A quick test: whether some point is within reach of a strut's axis, or of the disc around a wall."""
+    member, local = scratch.gathered[row], scratch.local
+    if member < members.struts:
+        return simd.as_bits(_square_from_axis(members.shapes, member, _from(local, row, 0, points)) < reaches[0] ** 2) > 0
+    x, y, z = _from(local, row, _CENTRE, points)
+    height = _along(members.shapes, member, 6, (x, y, z))
+    is_near = x * x + y * y + z * z < (local[row, _RADIUS] + np.float32(reaches[1])) ** 2
+    return simd.as_bits(is_near & (height * height < reaches[1] ** 2)) > 0
 
 
 @loop
@@ -175,18 +208,27 @@ def narrow(
     spacing: Pack,
     limits: tuple[float, float],
 ) -> int:
-    """List those of the gathered members whose g, or for a wall whose distance, is under its limit at some point."""
-    local, found, steep, reach = scratch.local, 0, 1.0 / (spacing * form.profile.taper), limits[0] * stand_out(form)
-    for row in range(count):
-        wall = scratch.gathered[row]
-        x, y, z = points[0] - local[row, _BALL], points[1] - local[row, _BALL + 1], points[2] - local[row, _BALL + 2]
-        if not simd.as_bits(x * x + y * y + z * z < (local[row, _BALL + 3] + (reach if wall < 0 else limits[1])) ** 2):
-            continue
-        scratch.near[found] = row
-        if wall < 0:
-            found += simd.as_bits(_strut_nearness(local, row, points, form.profile, steep) > limits[0] ** -2) > 0
-        else:
-            found += simd.as_bits(_wall_distance(members, wall, local, row, points) < limits[1]) > 0
+    """List those of the gathered members whose g, or for a wall whose distance, is under its limit at some point.
+
+    The answers are collected as bits. A branch on each, or a list that grows by each, would stall the processor.
+    """
+    found, steep, reaches = 0, 1.0 / (spacing * form.profile.taper), (limits[0] * stand_out(form), limits[1])
+    for first in range(0, count, _WORD):
+        likely = 0
+        for bit in range(min(_WORD, count - first)):
+            likely |= np.int64(_may_matter(members, scratch, np.uint64(first + bit), points, reaches)) << bit
+        sure, rest = likely, likely * (form.wall > 0 or form.profile.curve > 0 or form.profile.thickening > 0)
+        while rest:
+            bit, rest = simd.lowest_bit(rest), rest & rest - 1
+            row = np.uint64(first + bit)
+            member, own = scratch.gathered[row], _from(scratch.local, row, 0, points)
+            if member < members.struts:
+                is_near = _strut_nearness(members.shapes, member, own, form.profile, steep) > limits[0] ** -2
+            else:
+                is_near = _square_from_wall(members, member, own) < limits[1] ** 2
+            sure ^= np.int64(simd.as_bits(is_near) == 0) << bit
+        while sure:
+            scratch.near[np.uint64(found)], found, sure = first + simd.lowest_bit(sure), found + 1, sure & sure - 1
     return found
 
 
@@ -200,12 +242,12 @@ def field_at(
     of_struts, sharp, rounded = zero, zero, zero
     for at in range(count):
         row = scratch.near[at]
-        wall = scratch.gathered[row]
-        if wall < 0:
-            weight = maximum(_strut_nearness(scratch.local, row, points, form.profile, steep) - edge, zero)
+        member, own = scratch.gathered[row], _from(scratch.local, row, 0, points)
+        if member < members.struts:
+            weight = maximum(_strut_nearness(members.shapes, member, own, form.profile, steep) - edge, zero)
             of_struts = of_struts + weight * weight
         else:
-            nearness = 1.0 - _wall_distance(members, wall, scratch.local, row, points) * falls
+            nearness = 1.0 - sqrt(_square_from_wall(members, member, own)) * falls
             nearness = where(nearness > 0.01, nearness * nearness, zero)
             fourth = nearness * nearness
             sharp, rounded = sharp + (fourth * fourth) * (fourth * fourth), rounded + fourth

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..meshing.patches import Patch, UnsoundError, welded
 from ..runtime.jit import loop
-from .booleans import manifold3d
+from .caps import filled
 from .opposite_sides import caps_alike, merged_alike
 from .rounding import around
 from .tidy import FIXED, PINNED, tidied
@@ -68,27 +68,9 @@ def _rims(patch: Patch, sides: np.ndarray) -> list[np.ndarray]:
     return [edges[shared >> side & 1 > 0] for side in range(6)]
 
 
-def _loops(edges: np.ndarray) -> Iterator[list[int]]:
-    following = dict(edges.tolist())
-    if len(following) < len(edges) or following.keys() != set(following.values()):
-        raise UnsoundError("the outline of a cut face does not close")
-    while following:
-        ring = [*following.popitem()]
-        while (ahead := following.pop(ring[-1])) != ring[0]:
-            ring.append(ahead)
-        yield ring
-
-
 def _across(side: int, faces_out: bool) -> list[int]:
     """The two axes in which a face on a side is anticlockwise."""
     return [(side // 2 + 1) % 3, (side // 2 + 2) % 3][:: 1 if faces_out == side % 2 else -1]
-
-
-def _filled(vertices: np.ndarray, edges: np.ndarray, axes: list[int]) -> np.ndarray:
-    if not (rings := [np.array(ring) for ring in _loops(edges) if len(ring) > 2]):
-        return np.empty((0, 3), np.int64)
-    flat = np.ascontiguousarray(vertices[:, axes])
-    return np.asarray(np.concatenate(rings)[manifold3d.triangulate([flat[ring] for ring in rings], allow_convex=False)])
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,13 +106,14 @@ class BoxCut:
         """For each edge of the box: the side whose void caps run along it as its axis does, the other side, the
         vertices on it in that order, and whether the void follows each.
         """
-        on_edges = np.unique(np.vstack(rims))
-        on_edges = on_edges[sides[on_edges] & sides[on_edges] - 1 > 0]
+        is_on_rim = np.zeros(len(sides), bool)
+        is_on_rim[np.vstack(rims)] = True
+        on_edges = np.flatnonzero(is_on_rim & (sides & sides - 1 > 0))
         for axis, one, other in itertools.product(range(3), (0, 1), (0, 1)):
             pair = [2 * ((axis + 1) % 3) + one, 2 * ((axis + 2) % 3) + other][:: -1 if one == other else 1]
             points = on_edges[sides[on_edges] == (1 << pair[0] | 1 << pair[1])]
             points = points[np.argsort(vertices[points, axis])]
-            yield pair[0], pair[1], points, np.isin(points, rims[pair[0]][:, 1])
+            yield pair[0], pair[1], points, np.isin(points, rims[pair[0]][:, 1], kind="table")
 
     def _outlines(self, vertices: np.ndarray, sides: np.ndarray, rims: list[np.ndarray]) -> list[list[np.ndarray]]:
         """For each side the edges around its cap, and then those of each side's skin.
@@ -181,7 +164,7 @@ class BoxCut:
         corners = [box[np.arange(8)[:, None] >> np.arange(3) & 1, np.arange(3)] for box in (self.outer, self.inner)]
         vertices, normals = np.vstack([patch.vertices, *corners]), np.pad(patch.normals, [(0, 16), (0, 0)])
         caps = [
-            _filled(vertices, np.vstack(outline), _across(number % 6, number > 5 or self._is_open(number)))
+            filled(vertices, np.vstack(outline), _across(number % 6, number > 5 or self._is_open(number)))
             for number, outline in enumerate(outlines)
         ]
         first, ranks = len(ranks), np.r_[ranks, 1 + (sides & sides - 1 > 0)[len(ranks) :], [3] * 16]

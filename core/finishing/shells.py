@@ -94,7 +94,7 @@ def measured(patch: Patch | Mesh) -> Measured:
     keys[border] = point_keys(vertices[border]) | np.uint64(1)
     sums, bounds = np.zeros((count, 4)), np.tile([[np.inf], [-np.inf]], (count, 1, 1)).repeat(3, axis=2)
     digest = int(_measure(vertices, faces, labels, keys, sums, bounds))
-    labels = labels.astype(np.min_scalar_type(count))
+    labels, faces = labels.astype(np.min_scalar_type(count)), faces.astype(np.uint16) if len(labels) < 2**16 else faces
     return Measured((vertices, normals, faces, labels, border), keys[border], sums, bounds, digest)
 
 
@@ -116,8 +116,7 @@ class Shells:
             raise UnsoundError("two blocks of the mesh do not meet")
         order = np.argsort(keys)
         is_same = np.diff(keys[order]) == 0
-        links = np.unique(owners[order[1:][is_same]].astype(np.int64) << 32 | owners[order[:-1][is_same]])
-        self._group = group = components(len(sums), links >> 32, links & 2**32 - 1)
+        self._group = group = components(len(sums), owners[order[1:][is_same]], owners[order[:-1][is_same]])
         self._shared = np.empty(len(keys), np.int32)
         """The number of each patch's border vertices among all such."""
         self._shared[order] = np.r_[0, np.cumsum(~is_same)][: len(keys)]
@@ -169,7 +168,7 @@ class Shells:
         is_kept = (chosen & (self.areas > 0))[self._group[self._firsts[patch] : self._firsts[patch + 1]]]
         faces = self._spool.get(patch, _FACES)
         if is_kept.all():
-            return slice(None), faces
+            return slice(None), faces.astype(np.int32, copy=False)
         labels = self._spool.get(patch, _LABELS)
         return renumbered(faces.compress(is_kept.take(labels.take(faces[:, 0])), axis=0), len(labels))
 

@@ -3,13 +3,15 @@
 import codecs
 import contextlib
 import errno
+import io
 import os
 import secrets
+import sys
 import time
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from . import limits
 from .errors import FileError, LimitError
@@ -22,6 +24,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_SENT_AT_ONCE = 3e6  # bytes
 _IN_USE = (5, 32, 33)
 """Windows' codes for a file that cannot be replaced: access denied, a sharing violation, and a lock."""
 _ADVICE = {
@@ -94,6 +97,24 @@ def remove_partials(path: PathLike, pid: int) -> None:
             partial.unlink()
 
 
+class _UncachedFile(io.FileIO):
+    """Sends what is written on to the disk at once, and frees its memory for what comes next.
+
+    Left to itself, Linux would take fresh memory for all of a file, which can cost more time than the disk does.
+    """
+
+    _unsent = 0
+
+    def write(self, data: Any) -> int:
+        written = super().write(data)
+        self._unsent += written
+        if self._unsent > _SENT_AT_ONCE and sys.platform == "linux":
+            self._unsent = 0
+            with contextlib.suppress(OSError):
+                os.posix_fadvise(self.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+        return written
+
+
 @contextlib.contextmanager
 def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     """Open `path` for writing so that it changes only if the block runs to its end, and is on the disk by then."""
@@ -101,7 +122,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     check_writable(target)
     partial = target.with_name(f"{_partial_prefix(target, os.getpid())}{secrets.token_hex(4)}.part")
     try:
-        with partial.open("x+b") as stream:
+        with io.BufferedRandom(_UncachedFile(partial, "x+")) as stream:
             yield stream
             stream.flush()
             _sync(stream)

@@ -89,12 +89,12 @@ class PoreMesher:
         cells = Cells(np.r_[0, np.cumsum(counts)], 2 * numbers + (sides & 1), lids, network.planes[1][walls])
         members = field.near(np.array([bounds[:, 0].min(axis=0), bounds[:, 1].max(axis=0)]))
 
-        radii = members.walls[walls, 12] if field.form.wall else np.zeros(len(walls))
+        radii = members.shapes[members.struts + walls, 9].astype(float) if field.form.wall else np.zeros(len(walls))
         outlines = outlines_of(
             Graph.of(network, self.stumps), field.form, field.sizes, detail, walls, field.openness > 0
         )
         if radii.any():
-            outlines.hubs[radii > 0] = members.walls[walls[radii > 0], :3]
+            outlines.hubs[radii > 0] = members.places[members.struts + walls[radii > 0]]
         windows = windows_of(outlines, members, field.form, field.sizes, detail, radii)
         webs, rims = self._webs(cells, outlines, windows), len(windows.rims.values)
 
