@@ -6,10 +6,27 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..runtime.jit import loop
+
 
 def sums(index: np.ndarray, rows: np.ndarray, count: int) -> np.ndarray:
     """For each of `count` numbers, the sum of the rows that have it as their `index`."""
     return np.column_stack([np.bincount(index, column, count) for column in rows.T])
+
+
+@loop
+def _widen(nodes: np.ndarray, walls: np.ndarray, starts: np.ndarray, rings: np.ndarray, bounds: np.ndarray) -> None:
+    """Make each cell's bounds hold its walls."""
+    for wall in range(len(walls)):
+        for axis in range(nodes.shape[1]):
+            low, high = np.inf, -np.inf
+            for node in rings[starts[wall] : starts[wall + 1]]:
+                low, high = min(low, nodes[np.uint64(node), axis]), max(high, nodes[np.uint64(node), axis])
+            for cell in walls[wall]:
+                bounds[cell, 0, axis], bounds[cell, 1, axis] = (
+                    min(bounds[cell, 0, axis], low),
+                    max(bounds[cell, 1, axis], high),
+                )
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,13 +117,8 @@ class Network:
     @functools.cached_property
     def cell_bounds(self) -> np.ndarray:
         """The two corners of the box around each cell. A cell with no wall has them infinite and swapped."""
-        (starts, sides), bounds = self.cell_walls, np.empty((len(self.seeds), 2, self.seeds.shape[1]))
-        corners, has_walls = self.nodes.take(self.ring_nodes, axis=0), self.faces > 0
-        for end, (extreme, nothing) in enumerate(((np.minimum, np.inf), (np.maximum, -np.inf))):
-            bounds[:, end] = nothing
-            if len(sides):
-                of_walls = extreme.reduceat(corners, self.starts[:-1]).take(sides // 2, axis=0)
-                bounds[has_walls, end] = extreme.reduceat(of_walls, starts[:-1][has_walls])
+        bounds = np.tile([[np.inf], [-np.inf]], (len(self.seeds), 1, self.seeds.shape[1]))
+        _widen(self.nodes, self.walls, self.starts, np.ascontiguousarray(self.ring_nodes), bounds)
         return bounds
 
     @functools.cached_property

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..runtime import simd_rows as vector
 from ..runtime.jit import least, loop, most
 
 SKIN = 0.4
@@ -20,6 +21,7 @@ _LONGEST_STEP = np.float32(0.03)  # in spacings. Without it, shared balls fly ou
 _FELT = np.float32(1.3)  # balls crowd each other within this many times the sum of their radii
 _GAIN, _LEAK = np.float32(0.04), np.float32(0.02)  # how quickly pressure follows crowding, and how quickly it is lost
 _RUN = 256  # pairs whose pushes are worked out side by side
+_FOUR, _EIGHT = (0,) * 4, (0,) * 8  # the widths of rows
 _ZERO, _ONE = np.float32(0), np.float32(1)
 
 
@@ -50,58 +52,48 @@ class _State(NamedTuple):
     velocities: np.ndarray
     """The fourth column has each ball's pressure."""
     sums: np.ndarray
+    """What acts on each ball as the second of a pair, and then the opposite of what acts on it as the first."""
     sizes: np.ndarray
     """How many standard deviations each ball is larger than the mean, for its spacing."""
+    ends: np.ndarray
+    """For each ball as the first of a pair and then as the second: the centre, the radius and the pressure. The first
+    has its centre negated, so that a pair's rows and its meeting's add up to all that the push depends on."""
     run: np.ndarray
 
 
 @loop
-def _push(balls: np.ndarray, pairs: Pairs, state: _State) -> None:
+def _push(balls: np.ndarray, listed: np.ndarray, meetings: np.ndarray, by_size: float, state: _State) -> None:
     """Add the push between each pair to columns 0 to 2 of the sums, and how much they crowd each other to column 3."""
-    run, sums, listed, by_size = state.run, state.sums, pairs.balls, np.float32(pairs.by_size)
+    run, sums, ends, count = state.run, state.sums, state.ends, len(balls)
+    for i in range(count):
+        for column in range(4):
+            ends[0, i, column], ends[1, i, column] = balls[i, column] * (-1 if column < 3 else 1), balls[i, column]
+        ends[0, i, 4] = ends[1, i, 4] = state.velocities[i, 3]
     for start in range(0, len(listed), _RUN):
-        count = min(_RUN, len(listed) - start)
-        for at in range(count):
-            i, j, kind = (
-                np.uint32(listed[start + at, 0]),
-                np.uint32(listed[start + at, 1]),
-                np.uint32(listed[start + at, 2]),
-            )
-            for axis in range(3):
-                run[axis * _RUN + at] = balls[j, axis] + pairs.meetings[kind, axis] - balls[i, axis]
-            run[3 * _RUN + at], run[4 * _RUN + at] = balls[i, 3] + balls[j, 3], pairs.meetings[kind, 3]
-            run[5 * _RUN + at] = state.velocities[i, 3] + state.velocities[j, 3]
+        some = listed[start : start + _RUN]
+        for at in range(len(some)):
+            both = vector.plus(vector.load(ends, some[at, 0], _EIGHT), vector.load(ends, count + some[at, 1], _EIGHT))
+            vector.store(run, at, vector.plus(both, vector.load(meetings, some[at, 2], _EIGHT)))
         for at in range(_RUN):
-            x, y, z, radii = run[at], run[_RUN + at], run[2 * _RUN + at], run[3 * _RUN + at]
+            x, y, z, radii = run[8 * at], run[8 * at + 1], run[8 * at + 2], run[8 * at + 3]
             apart = np.sqrt(x * x + y * y + z * z) / radii + np.float32(1e-6)
-            weight, nearness = run[4 * _RUN + at] * (_ONE + by_size * (radii - _ONE)), most(_FELT - apart, _ZERO)
-            push = weight * (most(_ONE - apart, _ZERO) + run[5 * _RUN + at] * nearness) / apart
-            run[at], run[_RUN + at], run[2 * _RUN + at] = push * x, push * y, push * z
-            run[3 * _RUN + at] = weight * nearness * nearness
-        for at in range(count):
-            i, j = np.uint32(listed[start + at, 0]), np.uint32(listed[start + at, 1])
-            x, y, z, crowding = run[at], run[_RUN + at], run[2 * _RUN + at], run[3 * _RUN + at]
-            sums[i, 0], sums[i, 1], sums[i, 2], sums[i, 3] = (
-                sums[i, 0] - x,
-                sums[i, 1] - y,
-                sums[i, 2] - z,
-                sums[i, 3] + crowding,
-            )
-            sums[j, 0], sums[j, 1], sums[j, 2], sums[j, 3] = (
-                sums[j, 0] + x,
-                sums[j, 1] + y,
-                sums[j, 2] + z,
-                sums[j, 3] + crowding,
-            )
+            weight, nearness = run[8 * at + 5] * (_ONE + by_size * (radii - _ONE)), most(_FELT - apart, _ZERO)
+            push, out = weight * (most(_ONE - apart, _ZERO) + run[8 * at + 4] * nearness) / apart, 8 * _RUN + 8 + 4 * at
+            run[out], run[out + 1], run[out + 2], run[out + 3] = push * x, push * y, push * z, weight * nearness**2
+        for at in range(len(some)):
+            result, i, j = vector.load(run, 2 * _RUN + 2 + at, _FOUR), count + some[at, 0], some[at, 1]
+            vector.store(sums, i, vector.plus(vector.load(sums, i, _FOUR), result))
+            vector.store(sums, j, vector.plus(vector.load(sums, j, _FOUR), result))
 
 
 @loop
 def _move(balls: Balls, state: _State, builds_pressure: bool) -> float:
     """One step of heavy-ball descent, which clears the sums. Gives how unevenly the balls are crowded."""
-    rows, velocities, sums, mean, trend, free = balls.rows, state.velocities, state.sums, 0.0, 0.0, 1e-9
+    rows, velocities, sums, mean, trend, free = balls.rows, state.velocities, state.sums[0], 0.0, 0.0, 1e-9
     for i in range(len(rows)):
         for column in range(4):
-            sums[i, column] /= balls.weights[i]
+            sums[i, column] += state.sums[1, i, column] * (-1 if column < 3 else 1)
+            sums[i, column], state.sums[1, i, column] = sums[i, column] / balls.weights[i], 0
         if balls.low[i, 0] < balls.high[i, 0]:
             mean, trend, free = mean + sums[i, 3], trend + sums[i, 3] * state.sizes[i], free + 1
     mean, trend, uneven = mean / free, trend / free, 0.0
@@ -125,12 +117,15 @@ def relax(balls: Balls, close_pairs: Callable[[], Pairs]) -> None:
     """Move the balls to where they rest. `close_pairs` is called before each round, and may change their sizes."""
     sizes = balls.rows[:, 3].astype(np.float64) / balls.spacings
     sizes = ((sizes - sizes.mean()) / (sizes.std() + 1e-4)).astype(np.float32)
-    state = _State(np.zeros_like(balls.rows), np.zeros_like(balls.rows), sizes, np.ones(6 * _RUN, np.float32))
+    sums, ends = (np.zeros((2, len(sizes), width), np.float32) for width in (4, 8))
+    state = _State(np.zeros_like(balls.rows), sums, sizes, ends, np.ones(12 * _RUN + 8, np.float32))
     before = np.inf
     for done in range(_MOST_ROUNDS):
         pairs, uneven = close_pairs(), 0.0
+        meetings = np.zeros((len(pairs.meetings), 8), np.float32)
+        meetings[:, [0, 1, 2, 5]] = pairs.meetings
         for _ in range(_STEPS_A_ROUND):
-            _push(balls.rows, pairs, state)
+            _push(balls.rows, pairs.balls, meetings, np.float32(pairs.by_size), state)
             uneven += _move(balls, state, done >= 2)  # at first the balls lie at random, and crowding means nothing
         if done >= 4 and uneven > (1 - _AT_REST) * before:
             return

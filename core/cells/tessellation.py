@@ -9,6 +9,7 @@ import numpy as np
 from ..runtime.graphs import components
 from ..runtime.lazy import library
 from .network import Network, sums
+from .rings import in_order, struts_of
 from .triangulation import rings_around, tetrahedra
 
 spatial = library("scipy.spatial")
@@ -66,26 +67,13 @@ def _numbered(centres: np.ndarray, links: tuple[np.ndarray, np.ndarray]) -> tupl
         centres = sums(group, centres, 0) / np.bincount(group)[:, None]
     nodes = np.rint(centres / _GRAIN) * _GRAIN
     order = np.argsort(nodes[:, 0])
-    if not np.diff(nodes[order, 0]).all():
-        order = np.lexsort(nodes.T[::-1])
+    if len(ties := np.flatnonzero(np.diff(nodes[order, 0]) == 0)):
+        is_tied = np.zeros(len(order), bool)
+        is_tied[ties] = is_tied[ties + 1] = True
+        order[is_tied] = order[is_tied][np.lexsort(nodes[order[is_tied]].T[::-1])]
     numbers = np.empty_like(order)
     numbers[order] = np.arange(len(order))
     return nodes.take(order, axis=0), numbers[group]
-
-
-def _in_order(walls: np.ndarray, starts: np.ndarray, rings: np.ndarray, fewest: int) -> tuple[np.ndarray, ...]:
-    """The walls that have the `fewest` distinct nodes or more, sorted, with each ring starting at its lowest node."""
-    is_new = rings != rings[_following(starts)]
-    sides, rings = np.add.reduceat(is_new, starts[:-1], dtype=np.int64), rings[is_new]
-    firsts, kept = np.cumsum(sides) - sides, np.flatnonzero(sides >= fewest)
-    lowest = np.zeros(len(sides), np.int64)
-    keys = rings << 32 | np.arange(len(rings))
-    lowest[sides > 0] = np.minimum.reduceat(keys, firsts[sides > 0]) & 2**32 - 1
-    order = kept[np.argsort(walls[kept, 0] << 32 | walls[kept, 1])]
-    sides, starts = sides[order], np.r_[0, np.cumsum(sides[order])]
-    place = np.arange(starts[-1]) + np.repeat(lowest[order] - starts[:-1], sides)
-    place -= np.repeat(sides, sides) * (place >= np.repeat(firsts[order] + sides, sides))
-    return walls[order], starts, rings[place]
 
 
 def tessellate(seeds: np.ndarray, radii: np.ndarray) -> Network:
@@ -102,16 +90,12 @@ def tessellate(seeds: np.ndarray, radii: np.ndarray) -> Network:
         walls, starts, rings = rings_around(corners, across, count)
     centres = middle + spacing * _centres(points, weights, corners)
     nodes, node = _numbered(centres, (rings, rings[_following(starts)]))
-    if len(walls):
-        walls, starts, rings = _in_order(walls, starts, node[rings], dimension)
-    rings = rings.astype(np.int64)
-    ahead = rings[_following(starts)]
-    keys, ring_struts = np.unique(np.minimum(rings, ahead) << 32 | np.maximum(rings, ahead), return_inverse=True)
+    walls, starts, rings = in_order(walls, starts, node[rings], dimension)
+    struts, ring_struts = struts_of(starts, rings, len(nodes))
     if dimension == 2:
         starts, rings, ring_struts = starts // 2, rings[::2], ring_struts[::2]
     is_closed = np.bincount(walls.ravel(), minlength=len(points)) > 0
     is_closed[corners[corners.max(axis=1) >= count]] = False
-    struts = np.column_stack([keys >> 32, keys & 2**32 - 1])
     return Network(
         seeds, radii, nodes, struts, walls, starts, rings, ring_struts, is_closed[:count], np.ones(dimension)
     )

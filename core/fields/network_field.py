@@ -110,9 +110,10 @@ class NetworkField:
         rounds = []
         if form.radius:
             struts = strut_rows(network.nodes.take(network.struts, axis=0), form.profile, network)
-            struts[np.bincount(network.ring_struts, minlength=len(struts)) != 3, 6:9] = 0  # those of a net are round
+            if form.profile.curve:  # those of a net are round
+                struts[np.bincount(network.ring_struts, minlength=len(struts)) != 3, 6:9] = 0
             struts = struts if self.kept is None else struts[self.kept]
-            rounds.append(struts[:, [0, 1, 2, 9]])
+            rounds.append(struts.take([0, 1, 2, 9], axis=1))
         if form.wall:
             walls, rims = wall_rows(network, self.openness, sizes_of(self.sizes, network.wall_middles)[:, 1])
             corners = network.nodes.take(network.ring_nodes, axis=0) - network.wall_middles.repeat(
@@ -120,7 +121,7 @@ class NetworkField:
             )
             squares = np.maximum.reduceat(np.einsum("ij,ij->i", corners, corners), network.starts[:-1])
             rounds.append(np.column_stack([network.wall_middles, np.sqrt(squares)]))
-        nothing = np.empty(0, np.int64), np.empty((0, 4, WIDTH), np.float32)
+        nothing = np.empty(0, np.int64), np.empty((0, 4, WIDTH), np.float32), np.empty((2, 0), np.float32)
         places, shapes = np.vstack([struts[:, :3], walls[:, :3]]), np.zeros((len(struts) + len(walls), 10), np.float32)
         shapes[: len(struts), :7], shapes[len(struts) :] = struts[:, 3:], walls[:, 3:]
         places, balls = np.ascontiguousarray(places), np.ascontiguousarray(np.vstack(rounds))
@@ -134,7 +135,10 @@ class NetworkField:
         chosen = chosen[: _choose(members.balls, bounds + [[-reach], [reach]], chosen)].copy()
         table = np.full((-(-len(chosen) // WIDTH) * WIDTH, 4), [1e18, 0, 0, 0], np.float32)
         table[: len(chosen)] = members.balls.take(chosen, axis=0)
-        return members._replace(chosen=chosen, packed_balls=table.reshape(-1, WIDTH, 4).transpose(0, 2, 1).copy())
+        table = table.reshape(-1, WIDTH, 4).transpose(0, 2, 1).copy()
+        spans = np.full((2, -(-len(table) // WIDTH) * WIDTH), [[np.inf], [-np.inf]], np.float32)
+        spans[:, : len(table)] = (table[:, 0] - table[:, 3]).min(axis=1), (table[:, 0] + table[:, 3]).max(axis=1)
+        return members._replace(chosen=chosen, packed_balls=table, spans=spans)
 
     def on(self, lines: Sequence[np.ndarray]) -> np.ndarray:
         """F where three rising lines meet. Near the surface it is about a distance, and far from it only positive."""

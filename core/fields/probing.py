@@ -59,11 +59,13 @@ class Members(NamedTuple):
     """Rising rows."""
     packed_balls: np.ndarray
     """The chosen ones' as float32, for each sixteen the four columns."""
+    spans: np.ndarray
+    """The least x of each sixteen, and then the greatest. Rows are about sorted by x, so most are far from a point."""
 
 
 class Scratch(NamedTuple):
     local: np.ndarray
-    """The gathered members' places and balls as float32, from the group's origin."""
+    """The gathered members' places, and the walls' balls, as float32, from the group's origin."""
     gathered: np.ndarray
     near: np.ndarray
     lanes: np.ndarray
@@ -108,19 +110,27 @@ def stand_out(form: Form) -> float:
 @loop
 def gather(members: Members, middle: Point, origin: Point, reach: float, scratch: Scratch) -> int:
     """Copy the members whose balls come within `reach` of a `middle`, as seen from an `origin`, and count them."""
-    table, local, count = members.packed_balls, scratch.local, np.uint64(0)
-    for pack in range(len(table)):
-        x, y, z = simd.load_vectors(table, 4 * pack)
-        x, y, z, limit = x - middle[0], y - middle[1], z - middle[2], simd.load(table, 4 * pack + 3) + reach
-        bits = simd.as_bits(x * x + y * y + z * z < limit * limit)
-        while bits:
-            member, bits = np.uint64(members.chosen[np.uint64(WIDTH * pack + simd.lowest_bit(bits))]), bits & bits - 1
+    table, count, spans = members.packed_balls, 0, members.spans.shape[1] // WIDTH
+    for span in range(spans):
+        low, high = simd.load(members.spans, span), simd.load(members.spans, spans + span)
+        packs = simd.as_bits((low < middle[0] + reach) & (high > middle[0] - reach))
+        while packs:
+            pack, packs = WIDTH * span + simd.lowest_bit(packs), packs & packs - 1
+            x, y, z = simd.load_vectors(table, 4 * pack)
+            x, y, z, limit = x - middle[0], y - middle[1], z - middle[2], simd.load(table, 4 * pack + 3) + reach
+            bits = simd.as_bits(x * x + y * y + z * z < limit * limit)
+            while bits:
+                scratch.gathered[np.uint64(count)] = members.chosen[np.uint64(WIDTH * pack + simd.lowest_bit(bits))]
+                count, bits = count + 1, bits & bits - 1
+    for row in range(count):
+        member = scratch.gathered[row]
+        for axis in range(3):
+            scratch.local[row, axis] = members.places[member, axis] - origin[axis]
+        if member >= members.struts:
             for axis in range(3):
-                local[count, axis] = members.places[member, axis] - origin[axis]
-                local[count, _CENTRE + axis] = members.balls[member, axis] - origin[axis]
-            local[count, _RADIUS], scratch.gathered[count] = members.balls[member, 3], member
-            count += np.uint64(1)
-    return np.int64(count)
+                scratch.local[row, _CENTRE + axis] = members.balls[member, axis] - origin[axis]
+            scratch.local[row, _RADIUS] = members.balls[member, 3]
+    return count
 
 
 @inline
@@ -170,7 +180,11 @@ def _strut_nearness(shapes: np.ndarray, strut: int, points: Points, profile: Pro
 @inline
 def _square_from_wall(members: Members, member: int, points: Points) -> Pack:
     shapes, rims, wall = members.shapes, members.rims, np.uint64(member - members.struts)
-    u, v, height = _along(shapes, member, 0, points), _along(shapes, member, 3, points), _along(shapes, member, 6, points)
+    u, v, height = (
+        _along(shapes, member, 0, points),
+        _along(shapes, member, 3, points),
+        _along(shapes, member, 6, points),
+    )
     zero = u - u
     to_rim, outside = zero + 1e30, zero
     for entry in range(members.starts[wall], members.starts[wall + np.uint64(1)]):
@@ -191,7 +205,9 @@ def _may_matter(members: Members, scratch: Scratch, row: int, points: Points, re
     """A quick test: whether some point is within reach of a strut's axis, or of the disc around a wall."""
     member, local = scratch.gathered[row], scratch.local
     if member < members.struts:
-        return simd.as_bits(_square_from_axis(members.shapes, member, _from(local, row, 0, points)) < reaches[0] ** 2) > 0
+        return (
+            simd.as_bits(_square_from_axis(members.shapes, member, _from(local, row, 0, points)) < reaches[0] ** 2) > 0
+        )
     x, y, z = _from(local, row, _CENTRE, points)
     height = _along(members.shapes, member, 6, (x, y, z))
     is_near = x * x + y * y + z * z < (local[row, _RADIUS] + np.float32(reaches[1])) ** 2

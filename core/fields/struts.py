@@ -75,24 +75,60 @@ class Far(NamedTuple):
 NOTHING_FAR = Far(1e9, (0.0,) * 3, (0.0,) * 3)
 
 
-def _corners(cells: Network, along: np.ndarray) -> np.ndarray:
-    """For each edge, the direction across it from which three corners point best along its three walls."""
-    first = np.cross(along, np.eye(3)[abs(along).argmin(axis=1)])
-    first /= np.linalg.norm(first, axis=1, keepdims=True)
-    second, wall, edge = np.cross(along, first), cells.ring_walls, cells.ring_struts
-    inward = cells.wall_middles[wall] - cells.nodes[cells.struts[edge, 0]]
-    turn = 3 * np.arctan2((inward * second[edge]).sum(axis=1), (inward * first[edge]).sum(axis=1))
-    angle = np.arctan2(*(np.bincount(edge, part(turn), len(along)) for part in (np.sin, np.cos)))[:, None] / 3
-    return np.asarray(np.cos(angle) * first + np.sin(angle) * second)
+@loop
+def _lay(ends: np.ndarray, rows: np.ndarray) -> None:
+    """Fill the rows, with any direction across a strut as that of its corner."""
+    for strut in range(len(ends)):
+        one, other, row = ends[strut, 0], ends[strut, 1], rows[strut]
+        x, y, z = other[0] - one[0], other[1] - one[1], other[2] - one[2]
+        length = np.sqrt(x * x + y * y + z * z)
+        row[0], row[1], row[2], row[9] = one[0] + x / 2, one[1] + y / 2, one[2] + z / 2, length / 2
+        x, y, z = x / length, y / length, z / length
+        u, v, w = (0.0, z, -y) if abs(x) <= min(abs(y), abs(z)) else (-z, 0.0, x) if abs(y) <= abs(z) else (y, -x, 0.0)
+        size = np.sqrt(u * u + v * v + w * w)
+        row[3], row[4], row[5], row[6], row[7], row[8] = x, y, z, u / size, v / size, w / size
+
+
+@inline
+def _second(row: np.ndarray) -> tuple[float, float, float]:
+    """The direction that is square to a strut and to its corner."""
+    return row[4] * row[8] - row[5] * row[7], row[5] * row[6] - row[3] * row[8], row[3] * row[7] - row[4] * row[6]
+
+
+@loop
+def _add_turns(middles: np.ndarray, starts: np.ndarray, rings: np.ndarray, rows: np.ndarray, sums: np.ndarray) -> None:
+    """For each wall of a strut, add the sine and the cosine of three times its angle from the corner."""
+    for wall in range(len(middles)):
+        for strut in rings[starts[wall] : starts[wall + 1]]:
+            row, (u, v, w) = rows[strut], _second(rows[strut])
+            x, y, z = middles[wall, 0] - row[0], middles[wall, 1] - row[1], middles[wall, 2] - row[2]
+            cosine, sine = x * row[6] + y * row[7] + z * row[8], x * u + y * v + z * w
+            scale = 1 / (np.sqrt(cosine * cosine + sine * sine) + 1e-300)
+            cosine, sine = cosine * scale, sine * scale
+            sums[0, strut] += sine * (3 - 4 * sine * sine)
+            sums[1, strut] += cosine * (4 * cosine * cosine - 3)
+
+
+@loop
+def _turn(angles: np.ndarray, rows: np.ndarray) -> None:
+    for strut in range(len(rows)):
+        row, cosine, sine = rows[strut], np.cos(angles[strut]), np.sin(angles[strut])
+        u, v, w = _second(row)
+        row[6], row[7], row[8] = cosine * row[6] + sine * u, cosine * row[7] + sine * v, cosine * row[8] + sine * w
 
 
 def strut_rows(ends: np.ndarray, profile: Profile, cells: Network | None = None) -> np.ndarray:
-    """The rows of `Struts` between pairs of points in 3D. Unless round, they must be those of these `cells`."""
-    way = ends[:, 1] - ends[:, 0]
-    half = np.sqrt(np.einsum("ij,ij->i", way, way))[:, None] / 2
-    along = way / (2 * half)
-    corners = _corners(cells, along) if cells and profile.curve else np.zeros_like(along)
-    return np.hstack([ends[:, 0] + way / 2, along, corners, half])
+    """The rows of `Struts` between pairs of points in 3D. Unless round, they must be those of these `cells`.
+
+    A strut's three corners then point along its three walls as well as they can.
+    """
+    _lay(np.ascontiguousarray(ends, np.float64), rows := np.empty((len(ends), 10)))
+    if cells and profile.curve:
+        _add_turns(cells.wall_middles, cells.starts, cells.ring_struts, rows, sums := np.zeros((2, len(rows))))
+        _turn(np.arctan2(*sums) / 3, rows)
+    else:
+        rows[:, 6:9] = 0
+    return rows
 
 
 def struts_between(ends: np.ndarray, profile: Profile, cells: Network | None = None) -> Struts:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..runtime.errors import LimitError
 
-_IN_MEMORY = 40e6  # bytes
+_IN_MEMORY = 50e6  # bytes
 
 
 class Spool:

@@ -158,7 +158,7 @@ def _suited(
 ) -> tuple[Finishing, list[Note]]:
     """The finishing as it will be carried out on a sample of this `size`, and a note if part of it is in vain."""
     notes, is_sealed = [], finishing.skin and not is_open
-    if finishing.drain >= np.median(size):
+    if finishing.drain >= np.sort(size)[1]:
         refuse("drain", finishing.drain, f"is wider than the sample of {size_text(size)}; give a diameter in mm")
     if finishing.surface != "cut" and (is_sealed or (finishing.skin and design.dimension == 2)):
         says = 'surface = "{surface}" has no effect: the skin holds the ends of the foam'
