@@ -29,6 +29,18 @@ def _widen(nodes: np.ndarray, walls: np.ndarray, starts: np.ndarray, rings: np.n
                 )
 
 
+@loop
+def _surround(nodes: np.ndarray, starts: np.ndarray, rings: np.ndarray, balls: np.ndarray) -> None:
+    for wall in range(len(balls)):
+        ring, x, y, z, square = rings[starts[wall] : starts[wall + 1]], 0.0, 0.0, 0.0, 0.0
+        for node in ring:
+            x, y, z = x + nodes[node, 0], y + nodes[node, 1], z + nodes[node, 2]
+        x, y, z = x / len(ring), y / len(ring), z / len(ring)
+        for node in ring:
+            square = max(square, (nodes[node, 0] - x) ** 2 + (nodes[node, 1] - y) ** 2 + (nodes[node, 2] - z) ** 2)
+        balls[wall, 0], balls[wall, 1], balls[wall, 2], balls[wall, 3] = x, y, z, np.sqrt(square)
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """Convex cells, as plain arrays. Cell i has seeds[i]. In 2D, points have two coordinates and a wall is a strut.
@@ -85,8 +97,13 @@ class Network:
         """The mean of each wall's corners."""
         if self.nodes.shape[1] == 2:
             return np.asarray(self.nodes[self.struts[self.ring_struts]].mean(axis=1))
-        corners = self.nodes.T.take(self.ring_nodes, axis=1).T
-        return np.asarray(sums(self.ring_walls, corners, len(self.walls)) / self.sides[:, None])
+        return np.ascontiguousarray(self.wall_balls[:, :3])
+
+    @functools.cached_property
+    def wall_balls(self) -> np.ndarray:
+        """In 3D, that mean and the distance of the farthest corner."""
+        _surround(self.nodes, self.starts, self.ring_nodes, balls := np.empty((len(self.walls), 4)))
+        return balls
 
     @functools.cached_property
     def planes(self) -> tuple[np.ndarray, np.ndarray]:

@@ -97,3 +97,11 @@ def fill(
         add_up(Slab(own, ys, zs, wide, deep, start, boxes, near, np.zeros(SPARE + 5 * ROW, np.float32)), out)
 
     in_parallel(slab, range(0, len(xs), thick), threads=1 if out.size < 2**18 else None)
+
+
+@inline
+def square_to(x: float, y: float, z: float) -> tuple[float, float, float]:
+    """A unit vector at right angles to another."""
+    u, v, w = (0.0, z, -y) if abs(x) <= min(abs(y), abs(z)) else (-z, 0.0, x) if abs(y) <= abs(z) else (y, -x, 0.0)
+    size = np.sqrt(u * u + v * v + w * w)
+    return u / size, v / size, w / size

@@ -107,25 +107,22 @@ class NetworkField:
         """With none chosen."""
         network, form = self.network, self.form
         struts, walls, rims = np.empty((0, 10)), np.empty((0, 13)), np.empty((0, 5), np.float32)
-        rounds = []
         if form.radius:
             struts = strut_rows(network.nodes.take(network.struts, axis=0), form.profile, network)
             if form.profile.curve:  # those of a net are round
                 struts[np.bincount(network.ring_struts, minlength=len(struts)) != 3, 6:9] = 0
             struts = struts if self.kept is None else struts[self.kept]
-            rounds.append(struts.take([0, 1, 2, 9], axis=1))
         if form.wall:
             walls, rims = wall_rows(network, self.openness, sizes_of(self.sizes, network.wall_middles)[:, 1])
-            corners = network.nodes.take(network.ring_nodes, axis=0) - network.wall_middles.repeat(
-                network.sides, axis=0
-            )
-            squares = np.maximum.reduceat(np.einsum("ij,ij->i", corners, corners), network.starts[:-1])
-            rounds.append(np.column_stack([network.wall_middles, np.sqrt(squares)]))
+        first, count = len(struts), len(struts) + len(walls)
+        places, shapes, balls = np.empty((count, 3)), np.zeros((count, 10), np.float32), np.empty((count, 4))
+        places[:first], shapes[:first, :7] = struts[:, :3], struts[:, 3:]
+        places[first:], shapes[first:] = walls[:, :3], walls[:, 3:]
+        balls[:first, :3], balls[:first, 3] = struts[:, :3], struts[:, 9]
+        if form.wall:
+            balls[first:] = network.wall_balls
         nothing = np.empty(0, np.int64), np.empty((0, 4, WIDTH), np.float32), np.empty((2, 0), np.float32)
-        places, shapes = np.vstack([struts[:, :3], walls[:, :3]]), np.zeros((len(struts) + len(walls), 10), np.float32)
-        shapes[: len(struts), :7], shapes[len(struts) :] = struts[:, 3:], walls[:, 3:]
-        places, balls = np.ascontiguousarray(places), np.ascontiguousarray(np.vstack(rounds))
-        return Members(len(struts), places, shapes, network.starts, rims, balls, *nothing)
+        return Members(first, places, shapes, network.starts, rims, balls, *nothing)
 
     def near(self, bounds: np.ndarray) -> Members:
         """With those chosen that reach the box between two corners."""

@@ -15,7 +15,7 @@ from ..cells import Network
 from ..runtime.jit import inline, least, loop, most
 from ..shapes.batch import ONE, ZERO, f32
 from . import members
-from .members import FIRST, POINTS, SECOND, SPARE, Slab, X, Y, Z
+from .members import FIRST, POINTS, SECOND, SPARE, Slab, X, Y, Z, square_to
 
 _REACH = 0.45  # in spacings, before it is cut by how far corners and thick nodes stand out, and at least by a ninth
 _TAPER = 0.26  # how far from a node a strut is still thickened, in spacings
@@ -83,10 +83,8 @@ def _lay(ends: np.ndarray, rows: np.ndarray) -> None:
         x, y, z = other[0] - one[0], other[1] - one[1], other[2] - one[2]
         length = np.sqrt(x * x + y * y + z * z)
         row[0], row[1], row[2], row[9] = one[0] + x / 2, one[1] + y / 2, one[2] + z / 2, length / 2
-        x, y, z = x / length, y / length, z / length
-        u, v, w = (0.0, z, -y) if abs(x) <= min(abs(y), abs(z)) else (-z, 0.0, x) if abs(y) <= abs(z) else (y, -x, 0.0)
-        size = np.sqrt(u * u + v * v + w * w)
-        row[3], row[4], row[5], row[6], row[7], row[8] = x, y, z, u / size, v / size, w / size
+        row[3], row[4], row[5] = x / length, y / length, z / length
+        row[6], row[7], row[8] = square_to(row[3], row[4], row[5])
 
 
 @inline

@@ -15,7 +15,7 @@ from ..cells import Network
 from ..runtime.jit import inline, least, loop, most
 from ..shapes.batch import HUGE, ONE, ZERO, f32
 from . import members
-from .members import FIRST, POINTS, SECOND, SPARE, Slab, X, Y, Z
+from .members import FIRST, POINTS, SECOND, SPARE, Slab, X, Y, Z, square_to
 
 REACH = 0.3
 """K, in spacings."""
@@ -38,13 +38,13 @@ class Walls(NamedTuple):
 
 
 @loop
-def _flatten(corners: np.ndarray, starts: np.ndarray, rows: np.ndarray, rims: np.ndarray) -> None:
+def _flatten(nodes: np.ndarray, rings: np.ndarray, starts: np.ndarray, rows: np.ndarray, rims: np.ndarray) -> None:
     """Fill `rims` from the walls' corners, and shrink each window to the room that its wall has for it."""
     for wall in range(len(rows)):
         row, first, last, area = rows[wall], starts[wall], starts[wall + 1], 0.0
         u = v = 0.0
         for rim in range(first - 1, last):
-            corner, before_u, before_v = corners[rim + 1 if rim + 1 < last else first], u, v
+            corner, before_u, before_v = nodes[rings[rim + 1 if rim + 1 < last else first]], u, v
             x, y, z = corner[0] - row[0], corner[1] - row[1], corner[2] - row[2]
             u, v = x * row[3] + y * row[4] + z * row[5], x * row[6] + y * row[7] + z * row[8]
             if rim >= first:
@@ -58,34 +58,41 @@ def _flatten(corners: np.ndarray, starts: np.ndarray, rows: np.ndarray, rims: np
             row[12] = min(row[12], rims[rim, 0] * rims[rim, 3] - rims[rim, 1] * rims[rim, 2])
 
 
-def _rings(cells: Network) -> tuple[np.ndarray, np.ndarray]:
-    """The corners of the walls, and where each wall's start. In 2D a wall is an upright strip."""
+def _rings(cells: Network) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Nodes, those at the walls' corners, and where each wall's start. In 2D a wall is an upright strip."""
     if cells.nodes.shape[1] == 3:
-        return cells.nodes.take(cells.ring_nodes, axis=0), cells.starts
+        return cells.nodes, cells.ring_nodes, cells.starts
     ends = cells.nodes[cells.struts[cells.ring_struts]][:, [0, 1, 1, 0]].reshape(-1, 2)
-    return np.column_stack([ends, np.tile([-1, -1, 1, 1], len(cells.walls))]), 4 * cells.starts
+    return np.column_stack([ends, np.tile([-1, -1, 1, 1], len(cells.walls))]), np.arange(len(ends)), 4 * cells.starts
+
+
+@loop
+def _span(seeds: np.ndarray, walls: np.ndarray, rows: np.ndarray) -> None:
+    """Give each row, which has its normal, its two directions and its largest window."""
+    for wall in range(len(rows)):
+        row, square = rows[wall], 0.0
+        x, y, z = row[9], row[10], row[11]
+        u, v, w = square_to(x, y, z)
+        row[3], row[4], row[5], row[6], row[7], row[8] = u, v, w, y * w - z * v, z * u - x * w, x * v - y * u
+        for axis in range(seeds.shape[1]):
+            square += (seeds[walls[wall, 1], axis] - seeds[walls[wall, 0], axis]) ** 2
+        row[12] = _LARGEST_WINDOW * np.sqrt(square)
 
 
 def wall_rows(cells: Network, openness: float, spacing: float | np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The rows and the rims of `Walls`. A window lies on the line between two seeds, as between two bubbles."""
-    foot, normal = (np.pad(vectors, [(0, 0), (0, 3 - vectors.shape[1])]) for vectors in cells.planes)
-    first = np.cross(normal, np.eye(3)[abs(normal).argmin(axis=1)])
-    first /= np.linalg.norm(first, axis=1, keepdims=True)
-    apart = np.linalg.norm(cells.seeds[cells.walls[:, 1]] - cells.seeds[cells.walls[:, 0]], axis=1)
-    rows, (corners, starts) = (
-        np.column_stack([foot, first, np.cross(normal, first), normal, _LARGEST_WINDOW * apart]),
-        _rings(cells),
-    )
-    rims = np.empty((len(corners), 5), f32)
-    _flatten(corners, starts, rows, rims)
+    rows, (nodes, rings, starts), dimension = np.zeros((len(cells.walls), 13)), _rings(cells), cells.seeds.shape[1]
+    rows[:, :dimension], rows[:, 9 : 9 + dimension] = cells.planes
+    _span(cells.seeds, cells.walls, rows)
+    _flatten(nodes, rings, starts, rows, rims := np.empty((len(rings), 5), f32))
     rows[:, 12] *= np.sqrt(openness)
     rows[rows[:, 12] < _SMALLEST_WINDOW * spacing, 12] = 0
     return rows, rims
 
 
 def walls_of(cells: Network, openness: float, spacing: float) -> Walls:
-    (rows, rims), (corners, starts), reach = wall_rows(cells, openness, spacing), _rings(cells), REACH * spacing
-    low, high = (extreme.reduceat(corners, starts[:-1]) for extreme in (np.minimum, np.maximum))
+    (rows, rims), (nodes, rings, starts), reach = wall_rows(cells, openness, spacing), _rings(cells), REACH * spacing
+    low, high = (extreme.reduceat(nodes.take(rings, axis=0), starts[:-1]) for extreme in (np.minimum, np.maximum))
     return Walls(rows.astype(f32), starts, rims, np.hstack([low - reach, high + reach]).astype(f32), reach)
 
 

@@ -167,15 +167,17 @@ class BoxCut:
             filled(vertices, np.vstack(outline), _across(number % 6, number > 5 or self._is_open(number)))
             for number, outline in enumerate(outlines)
         ]
-        first, ranks = len(ranks), np.r_[ranks, 1 + (sides & sides - 1 > 0)[len(ranks) :], [3] * 16]
+        first, ranks = len(ranks), np.r_[ranks, 1 + (sides & sides - 1 > 0)[len(ranks) :], [3] * 16].astype(np.int8)
         if self.is_periodic:
             ranks[first:] = FIXED
             for axis in range(3):
                 caps[2 * axis : 2 * axis + 2] = caps_alike(vertices, caps[2 * axis], caps[2 * axis + 1], axis)
         faces, of_foam = np.vstack([patch.faces, *caps], dtype=np.int32, casting="same_kind"), len(patch.faces)
+        vertices = vertices.astype(np.float32)
         del patch, caps, outlines
         suspects = around(len(vertices), faces, np.flatnonzero(sides) if self.is_periodic else np.empty(0, int))
         if (tidy := tidied(vertices, faces, ranks, suspects, self.gap)) is None:
             raise UnsoundError("a cut leaves faces too close for a file's precision")
         is_cap = tidy.sources >= of_foam
-        return [Patch(tidy.vertices, normals * keeps, tidy.faces).only(is_cap != keeps) for keeps in (True, False)]
+        foam, flat = (Patch(tidy.vertices, normals, tidy.faces).only(some) for some in (~is_cap, is_cap))
+        return [foam, flat._replace(normals=np.zeros_like(flat.normals))]

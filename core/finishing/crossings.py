@@ -137,7 +137,7 @@ def crossing_faces(vertices: np.ndarray, faces: np.ndarray, suspects: np.ndarray
     if not len(first):
         return found
     order = np.r_[first[_nearby_order(points[faces[first]].mean(axis=1))], np.flatnonzero(~suspects)]
-    ordered = np.ascontiguousarray(faces[order], np.int64)
+    ordered = faces.take(order, axis=0).astype(np.int32, copy=False)
     boxes = np.tile(np.repeat([np.inf, -np.inf], 3), (2 << (len(first) // _LEAF).bit_length(), 1))
     _fill_boxes(points, ordered[: len(first)], boxes)
     _search(points, ordered, boxes, len(first), np.empty(6), found)

@@ -16,7 +16,12 @@ _ROUNDS = 60
 
 def finest_step(vertices: np.ndarray) -> float:
     """The gap between neighbouring float32 values at the largest of these coordinates."""
-    return float(np.spacing(np.float32(abs(vertices).max())))
+    return float(np.spacing(np.float32(max(vertices.max(), -vertices.min()))))
+
+
+def bounds_of(points: np.ndarray) -> np.ndarray:
+    """The corners of the box around some points. numpy is far quicker at this with one column at a time."""
+    return np.array([[extreme(column) for column in points.T] for extreme in (np.min, np.max)])
 
 
 def _faulty(points: np.ndarray, faces: np.ndarray, suspects: np.ndarray) -> np.ndarray:
@@ -52,8 +57,8 @@ def rounded(
     With `is_free`, only those vertices move. They move by `most` mm at most, or else by a tiny share of the whole.
     """
     points, step = vertices.astype(np.float32), finest_step(vertices)
-    most = max(most or min(MOST_SHIFT, 2e-5 * float(np.ptp(vertices, axis=0).max())), 4 * step)
-    faulty, low, high = _faulty(points, faces, suspects), points.min(axis=0), points.max(axis=0)
+    most = max(most or min(MOST_SHIFT, 2e-5 * float(np.ptp(bounds_of(vertices), axis=0).max())), 4 * step)
+    faulty, (low, high) = _faulty(points, faces, suspects), bounds_of(points)
     for attempt in range(4):
         if not faulty.any():
             return points
@@ -74,5 +79,5 @@ def rounded(
             return None
         moved = np.zeros(len(points), bool)
         moved[used], points[used] = (local != points[used]).any(axis=1), local
-        faulty = _faulty(points, faces, moved[faces].any(axis=1))
+        faulty = _faulty(points, faces, around(len(points), faces, moved))
     return None

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..runtime.jit import loop
 from .booleans import Mesh
-from .rounding import around, finest_step, rounded
+from .rounding import around, bounds_of, finest_step, rounded
 
 GAP = 0.001
 """In mm. Blender's Merge by Distance welds at a tenth of this, by default."""
@@ -40,7 +40,8 @@ def close_pairs(vertices: np.ndarray, gap: float) -> np.ndarray:
     """The pairs of vertices that are closer than `gap`. There are at most four for each vertex."""
     along = np.einsum("ij,j->i", vertices, _ALONG, dtype=np.float64)
     order, pairs = np.argsort(along), np.empty((4 * len(vertices), 2), np.int32)
-    return np.asarray(order[pairs[: _close_pairs(vertices[order].astype(np.float32), along[order], float(gap), pairs)]])
+    points = vertices.astype(np.float32, copy=False).take(order, axis=0)
+    return np.asarray(order[pairs[: _close_pairs(points, along[order], float(gap), pairs)]])
 
 
 def _collapse(points: np.ndarray, faces: np.ndarray, pairs: np.ndarray, is_changed: np.ndarray) -> np.ndarray:
@@ -67,7 +68,7 @@ def _collapse(points: np.ndarray, faces: np.ndarray, pairs: np.ndarray, is_chang
 
 
 def pushed_apart(points: np.ndarray, pairs: np.ndarray, gap: float) -> np.ndarray:
-    result, low, high = points.astype(np.float64), points.min(axis=0), points.max(axis=0)
+    result, (low, high) = points.astype(np.float64), bounds_of(points)
     for _ in range(30):
         ways = result[pairs[:, 1]] - result[pairs[:, 0]]
         lengths = np.linalg.norm(ways, axis=1, keepdims=True) + 1e-30

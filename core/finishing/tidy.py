@@ -11,7 +11,8 @@ import numpy as np
 from ..meshing.patches import renumbered
 from ..meshing.vectors import Vector, at, cross, dot, minus
 from ..runtime.jit import inline, loop
-from .rounding import around, finest_step, rounded
+from ..runtime.work import return_freed_memory
+from .rounding import around, bounds_of, finest_step, rounded
 from .spacing import close_pairs, pushed_apart
 
 GAP = 0.0012
@@ -21,6 +22,7 @@ FIXED = 99
 PINNED = 100
 """The rank of a vertex that has faces in another patch, and so must stay as it is."""
 _ROUNDS = 30
+_MANY_FACES = 500_000  # from which on memory counts for more than the time to get it again
 
 
 class Tidy(NamedTuple):
@@ -174,6 +176,49 @@ def _round(work: _Work, low: np.ndarray, gap: float, flat: float) -> int:
     return mended
 
 
+def _mend(points: np.ndarray, faces: np.ndarray, ranks: np.ndarray, gap: float) -> tuple[np.ndarray, np.ndarray]:
+    """Change the faces round after round, each time around those that are still low. Gives `sources`, and which are."""
+    sources, (is_low, is_changed) = np.arange(len(faces), dtype=np.int32), np.zeros((2, len(faces)), bool)
+    flat, near, nearby = 2 * finest_step(points), sources.copy(), faces
+    _find_low(points, faces, gap, is_low)
+    for _ in range(_ROUNDS):
+        is_corner = np.zeros(len(points), bool)
+        for _ in range(2):
+            is_corner[nearby.compress(is_low, axis=0)] = True
+            is_low = around(len(points), nearby, is_corner) & (nearby[:, 0] >= 0)
+        near, (used, local) = near[is_low], renumbered(nearby.compress(is_low, axis=0), len(points))
+        own, is_low = np.where(is_corner[used], ranks[used], np.int8(PINNED)), np.empty(len(near), bool)
+        lists = np.zeros(len(used) + 1, np.int32), np.empty(local.size, np.int32), np.zeros(len(used), bool)
+        work = _Work(points.take(used, axis=0), own, local, sources[near], *lists, is_changed[near])
+        _find_low(work.points, local, gap, is_low)
+        mended = _round(work, np.flatnonzero(is_low), gap, flat)
+        faces[near] = nearby = np.where(local[:, :1] < 0, -1, used[local])
+        sources[near], is_changed[near] = work.sources, work.is_changed
+        _find_low(work.points, local, gap, is_low)
+        if not mended or not is_low.any():
+            break
+    return sources, is_changed
+
+
+def _parted(points: np.ndarray, faces: np.ndarray, ranks: np.ndarray, gap: float) -> tuple[np.ndarray, np.ndarray]:
+    """The pairs of close vertices that no collapse could merge, and the points with those pushed apart.
+
+    They stay within the sides that they lie on.
+    """
+    is_used = np.zeros(len(points), bool)
+    is_used[faces] = True
+    used = np.flatnonzero(is_used & (ranks < PINNED))
+    loose = points.take(used, axis=0)
+    if not len(pairs := used[close_pairs(loose, 0.85 * gap)]):
+        return pairs, points
+    (low, high), ends = bounds_of(loose), pairs.ravel()
+    del used, loose
+    moved, before = pushed_apart(points, pairs, 2 * gap), points[ends]
+    stays = (before == low) | (before == high) | (ranks[ends] >= FIXED)[:, None]
+    moved[ends] = np.where(stays, before, moved[ends])
+    return pairs, moved.astype(np.float32)
+
+
 def tidied(
     vertices: np.ndarray, faces: np.ndarray, ranks: np.ndarray, suspects: np.ndarray, gap: float = GAP
 ) -> Tidy | None:
@@ -181,41 +226,18 @@ def tidied(
 
     Of the two ends of a short edge, the one with the higher rank stays. The mesh may be open at `PINNED` vertices.
     """
-    faces, sources, is_changed = np.array(faces, np.int32), np.arange(len(faces)), np.zeros(len(faces), bool)
-    points, ranks, is_low = vertices.astype(np.float32).astype(np.float64), ranks.astype(np.int8), is_changed.copy()
+    points, faces, ranks = np.ascontiguousarray(vertices, np.float32), np.array(faces, np.int32), ranks.astype(np.int8)
     if not len(faces):
-        return Tidy(points.astype(np.float32), faces, sources)
-    flat, near = 2 * finest_step(points), np.arange(len(faces))
-    _find_low(points, faces, gap, is_low)
-    for _ in range(_ROUNDS):  # each round works on the faces around those that are still low
-        is_corner = np.zeros(len(points), bool)
-        for _ in range(2):
-            is_corner[faces[near[is_low]]] = True
-            is_low = is_corner[faces[near]].any(axis=1) & (faces[near, 0] >= 0)
-        near = near[is_low]
-        used, local = renumbered(faces[near], len(points))
-        own, is_low = np.where(is_corner[used], ranks[used], np.int8(PINNED)), np.empty(len(near), bool)
-        lists = np.zeros(len(used) + 1, np.int32), np.empty(local.size, np.int32)
-        work = _Work(points[used], own, local, sources[near], *lists, np.zeros(len(used), bool), is_changed[near])
-        _find_low(work.points, local, gap, is_low)
-        mended = _round(work, np.flatnonzero(is_low), gap, flat)
-        faces[near], sources[near], is_changed[near] = (
-            np.where(local[:, :1] < 0, -1, used[local]),
-            work.sources,
-            work.is_changed,
-        )
-        _find_low(work.points, local, gap, is_low)
-        if not mended or not is_low.any():
-            break
+        return Tidy(points, faces, np.empty(0, np.int32))
+    make_room = return_freed_memory if len(faces) > _MANY_FACES else lambda: None
+    make_room()
+    sources, is_changed = _mend(points, faces, ranks, gap)
     is_left = faces[:, 0] >= 0
-    faces, is_low = faces[is_left], np.empty(is_left.sum(), bool)
-    _find_low(points, faces, 8 * flat, is_low)
-    suspects, used = is_low | (suspects | is_changed)[is_left], renumbered(faces, len(points))[0]
-    used = used[ranks[used] < PINNED]
-    pairs, found = used[close_pairs(points[used], 0.85 * gap)], None
-    if len(pairs):  # those that no collapse could merge are pushed apart, within the sides that they lie on
-        stays = (points == points[used].min(axis=0)) | (points == points[used].max(axis=0)) | (ranks >= FIXED)[:, None]
-        moved = np.where(stays, points, pushed_apart(points, pairs, 2 * gap))
+    faces, is_low = faces.compress(is_left, axis=0), np.empty(is_left.sum(), bool)
+    _find_low(points, faces, 16 * finest_step(points), is_low)
+    suspects, (pairs, moved), found = is_low | (suspects | is_changed)[is_left], _parted(points, faces, ranks, gap), None
+    make_room()
+    if len(pairs):
         found = rounded(moved, faces, suspects | around(len(points), faces, pairs), is_free=ranks < FIXED, most=gap / 3)
     found = rounded(points, faces, suspects, is_free=ranks < FIXED) if found is None else found
     return None if found is None else Tidy(found, faces, sources[is_left])

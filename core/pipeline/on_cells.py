@@ -171,6 +171,9 @@ def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterat
         progress("Meshing", 1)
         progress(FINISHING, 0)
         yield from finished.result()
+    if own.cells.count > _MANY:
+        del finished
+        return_freed_memory()
     progress(FINISHING, 1)
 
 
