@@ -39,6 +39,7 @@ class Profile(NamedTuple):
     """How fast an edge's distance can change, once it is divided by the shape of the section."""
 
     @classmethod
+    @functools.lru_cache(32)
     def of(cls, curve: float, rounding: float, thickening: float, spacing: float) -> "Profile":
         """A section with the area of its circle. A `curve` of 0 is round, 1 has flat sides, and more hollow ones."""
         q = 1 + curve * np.sqrt(rounding + 1 - np.cos(np.linspace(0, np.pi, 256, endpoint=False) + np.pi / 512))

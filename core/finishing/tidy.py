@@ -235,7 +235,11 @@ def tidied(
     is_left = faces[:, 0] >= 0
     faces, is_low = faces.compress(is_left, axis=0), np.empty(is_left.sum(), bool)
     _find_low(points, faces, 16 * finest_step(points), is_low)
-    suspects, (pairs, moved), found = is_low | (suspects | is_changed)[is_left], _parted(points, faces, ranks, gap), None
+    suspects, (pairs, moved), found = (
+        is_low | (suspects | is_changed)[is_left],
+        _parted(points, faces, ranks, gap),
+        None,
+    )
     make_room()
     if len(pairs):
         found = rounded(moved, faces, suspects | around(len(points), faces, pairs), is_free=ranks < FIXED, most=gap / 3)

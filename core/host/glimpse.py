@@ -1,6 +1,5 @@
 """A foam on its cells as fast as it can be shown: coarse, hollow where it cannot be seen, and open at its cuts."""
 
-import dataclasses
 import itertools
 
 import numpy as np
@@ -10,30 +9,14 @@ from ..fields.network_field import NetworkField
 from ..meshing.patches import NO_PATCH, Patch, UnsoundError
 from ..meshing.pores.calibration import detail_for
 from ..meshing.pores.mesher import PoreMesher
-from ..model import DesignRecord, SampleRecord
-from ..pipeline.fraction import Probes
+from ..model import SampleRecord
 from ..pipeline.own_cells import own_field
-from ..recipe import Recipe, Structure
 from ..runtime.work import in_parallel, thread_count
 from .display import MeshArrays
 
 _ERROR, _ERROR_OF_WALLS = 0.5, 0.15
 _MARGIN = 1.7  # spacings of seeds beyond the sample. The outermost cells may come out a little wrong
 _DEPTH = 2.5  # spacings below the surface, past which a cell is hidden by others
-
-_probes: dict[tuple[str, Structure], Probes] = {}
-"""The last foam's. They serve every solid fraction and every cell size."""
-
-
-def glimpsed_design(recipe: Recipe, old: DesignRecord) -> DesignRecord:
-    """The design of a recipe that has the particles of `old`."""
-    design = DesignRecord(recipe, old.packed, recipe.structure, old.findings)
-    if (target := recipe.structure.solid_fraction) is None:
-        return design
-    if (key := (old.findings.packing_key, dataclasses.replace(recipe.structure, solid_fraction=None))) not in _probes:
-        _probes.clear()
-        _probes[key] = Probes(design.fields_to_probe)
-    return DesignRecord(recipe, old.packed, _probes[key].settings_for(target), old.findings)
 
 
 def _depths(sample: SampleRecord, points: np.ndarray) -> np.ndarray:

@@ -6,18 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..cells.measured import with_table_read
 from ..meshing.layout import MeshLayout
 from ..model import SampleRecord
 from ..pipeline.exact_cut import one_mesh
-from ..pipeline.generate import has_particles_of, rough_design
+from ..pipeline.generate import generate_design, has_particles_of, rough_design
 from ..pipeline.meshes import NO_SOLID, group_meshes
 from ..pipeline.solids import undrilled
 from ..runtime.errors import WangFoamError
 from ..runtime.work import thread_count
 from .arrangement import Arranger
 from .display import Display
-from .glimpse import glimpse_of, glimpsed_design
+from .glimpse import glimpse_of
 from .making import laid_out
 from .tasks import Bench, Build, Built, Summary, Task
 from .whole import WHOLE, Whole, whole_display
@@ -63,8 +62,8 @@ class Preview(Task[Built | None]):
         old = bench.memory.design(build.stored)
         recipe = build.design.recipe if build.design else old.recipe
         if dataclasses.replace(old, recipe=recipe, structure=recipe.structure).is_on_cells and look.may_be_whole:
-            coarse = with_table_read(recipe.changed({"mesh.error": max(_ERROR_ON_CELLS, recipe.mesh.error)}))
-            design = glimpsed_design(coarse, old) if has_particles_of(old, recipe) else None
+            coarse = recipe.changed({"mesh.error": max(_ERROR_ON_CELLS, recipe.mesh.error)})
+            design = generate_design(coarse, False, old) if has_particles_of(old, recipe) else None
         else:
             design = rough_design(recipe.changed({"mesh.error": _ERROR}), old, _VOXELS_ACROSS)
         return laid_out(design, order, build.part) if design else None

@@ -28,6 +28,7 @@ from .weighing import weighed
 
 _SURELY_SMALL = 200  # tiles
 _HELD_CELLS = 10, 3000
+_HELD_WITHIN = 0.002  # which the first try mostly is, so that a live update meshes once
 
 
 def _without_voids(region: Region) -> Region:
@@ -84,7 +85,7 @@ def _held(sample: SampleRecord, progress: Progress) -> SampleRecord:
     if target is None or not (is_bare and sample.is_on_cells and _HELD_CELLS[0] < sample.cells.count < _HELD_CELLS[1]):
         return sample
     with announce_compilation(progress), contextlib.suppress(WangFoamError):  # the report then tells of the miss
-        return weighed(sample, target, lambda trial: trial, progress)
+        return weighed(sample, target, lambda trial: trial, progress, _HELD_WITHIN)
     return sample
 
 

@@ -6,10 +6,12 @@ meshes of a few tell how much meshing adds or takes away.
 
 import itertools
 import math
+import weakref
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
+from ..fields.sealed import Sealed
 from ..meshing.mesher import Mesher
 from ..model import DesignRecord
 from ..packing import Packed
@@ -33,6 +35,8 @@ _TILES_MESHED = 2  # of a large set
 _SCATTER = 0.001  # a large set has so many tiles probed that their mean's standard error is under this
 _MESH_TOLERANCE = 0.018
 _KEY = "structure.solid_fraction"
+
+_probed: weakref.WeakKeyDictionary[Sealed, np.ndarray] = weakref.WeakKeyDictionary()
 
 
 def _is_probed(packed: Packed) -> bool:
@@ -67,11 +71,14 @@ def _share(fields: TileFields, values: np.ndarray) -> float:
 
 def probe(fields: TileFields) -> np.ndarray:
     """Unsealed raw values at a fixed scatter of points over the set: a quick look at any structure."""
-    if fields.packed.tileset.is_large:
-        return np.hstack(in_parallel(lambda tile: _probe_tile(fields, tile), fields.packed.tileset.some(16)))
-    tiles = fields.packed.tileset.some(32)
-    lines = _scattered(fields, _PROBES / len(tiles), 0)
-    return np.hstack(in_parallel(lambda tile: fields.sealed.sampler(tile, lines), tiles))
+    if fields.sealed not in _probed:
+        if fields.packed.tileset.is_large:
+            values = in_parallel(lambda tile: _probe_tile(fields, tile), fields.packed.tileset.some(16))
+        else:
+            lines = _scattered(fields, _PROBES / len(tiles := fields.packed.tileset.some(32)), 0)
+            values = in_parallel(lambda tile: fields.sealed.sampler(tile, lines), tiles)
+        _probed[fields.sealed] = np.hstack(values)
+    return _probed[fields.sealed]
 
 
 def meshed_fractions(fields: TileFields, tiles: Sequence[int]) -> np.ndarray:

@@ -132,15 +132,25 @@ def _sealed(recipe: Recipe, packed: Packed, findings: Findings, progress: Progre
     return design
 
 
-def _without_seams(recipe: Recipe, packed: Packed, findings: Findings, progress: Progress) -> DesignRecord:
+def _has_same_probes(design: DesignRecord, source: DesignRecord) -> bool:
+    """Whether two designs of the same particles differ at most in how thick their members are."""
+    thickness = dict.fromkeys(("wall", "strut", "solid_fraction"))
+    one, other = (dataclasses.asdict(some.structure) | thickness for some in (design, source))
+    return one == other and not source.has_seams
+
+
+def _without_seams(recipe: Recipe, source: DesignRecord, progress: Progress) -> DesignRecord:
     """A design whose samples use their own cells. Its seams are sealed only if its tiles are ever meshed."""
+    packed, findings = source.packed, source.findings
     sealed_by = packed.tileset.covering_tiles() if packed.tileset.is_large else None
     findings = Findings(findings.packing_key, findings.packing_notes, findings.curves, sealed_by=sealed_by)
     packed = dataclasses.replace(packed, grid=Grid.of(recipe.tiles.resolution, packed.grid.extent))
     design = DesignRecord(recipe, packed, recipe.structure, findings)
     if (target := recipe.structure.solid_fraction) is not None:
         progress(SOLVING, 0)
-        fields = design.fields_to_probe
+        fields = (source if _has_same_probes(design, source) else design).fields_to_probe.with_settings(
+            design.structure
+        )
         design = DesignRecord(recipe, packed, Probes(fields).reaching(target), findings)
         design.fields_to_probe = fields.with_settings(design.structure)
         progress(SOLVING, 1)
@@ -161,7 +171,7 @@ def _finish(recipe: Recipe, source: DesignRecord, mesh: Meshing, progress: Progr
             return dataclasses.replace(
                 source, recipe=recipe, meshes=dict(source.meshes) if recipe.mesh == source.recipe.mesh else {}
             )
-        return _without_seams(recipe, packed, findings, progress)
+        return _without_seams(recipe, source, progress)
     asked, had = ((one.structure, one.mesh, one.tiles.resolution) for one in (recipe, source.recipe))
     is_refined_for_a_sample = findings.resolution and recipe.structure.solid_fraction is None
     if findings.is_sealed and asked == had and not is_refined_for_a_sample:

@@ -1,5 +1,6 @@
 """Giving a sample the solid fraction that it asks for, with its skin, net, drains and grading."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple, NoReturn
 
@@ -9,12 +10,14 @@ from ..model import SampleRecord
 from ..runtime.errors import WangFoamError
 from ..runtime.notes import Remedy, note
 from ..runtime.solving import Trial, solve
-from ..runtime.work import Progress
-from .fraction import FRACTION_TOLERANCE, SOLVING, probe
+from ..runtime.work import Progress, in_parallel
+from .fraction import FRACTION_TOLERANCE, SOLVING, prime_lines, probe
+from .own_cells import own_field
 from .resolution import THINNEST_VOXELS, grid_for
 from .solids import drained_solid
 
 _AIM = 0.001
+_PROBES = 150_000
 _LEAST_FACTOR = 0.002
 
 
@@ -89,13 +92,28 @@ def _refuse(sample: SampleRecord, target: float, best: Trial[SampleRecord], span
     raise WangFoamError(note("out-of-reach", says, *remedies, target=target, tolerance=FRACTION_TOLERANCE))
 
 
+def _probed_share(sample: SampleRecord) -> float:
+    """The solid fraction of a box of bare foam, from its own field."""
+    size, low = sample.region.size, sample.bounds[0]
+    counts = size * np.cbrt(_PROBES / size.prod())
+    lines = [prime_lines([1], 1, round(count) + 4 * axis)[0] for axis, count in enumerate(counts)]
+    field, lines = own_field(sample), [low[axis] + size[axis] * line for axis, line in enumerate(lines)]
+    slabs = [slab for slab in np.array_split(lines[0], 4) if len(slab)]
+    solid = in_parallel(lambda slab: np.count_nonzero(field.on([slab, *lines[1:]]) <= 0), slabs)
+    return sum(solid) / math.prod(map(len, lines))
+
+
 def weighed(
-    sample: SampleRecord, target: float, drained: Callable[[SampleRecord], SampleRecord], progress: Progress
+    sample: SampleRecord,
+    target: float,
+    drained: Callable[[SampleRecord], SampleRecord],
+    progress: Progress,
+    aim: float = _AIM,
 ) -> SampleRecord:
     """The sample with the `thickness` that makes this share of it solid, once it is `drained`.
 
     Its solid fraction is nearly linear in that of the bare foam, which probes give for any thickness. So the solver
-    varies that, and needs the real solid only two or three times.
+    varies that, and needs the real solid only once to three times. It stops within `aim`.
     """
     span, room, done = _range(sample), sample.region.volume, 0.0
 
@@ -110,7 +128,10 @@ def weighed(
     )
     slope = max(float(np.exp(-area * sample.skin / room)), 0.05)
     low, high = sorted(span.share(factor) for factor in (_least_factor(sample), span.factors.max()))
-    best = solve(measure, target, 1 - (1 - target) / slope, (low, high), _AIM, slope, tries=6)
+    guess = 1 - (1 - target) / slope
+    if sample.is_on_cells and not (sample.part or sample.region.cylinder or sample.skin):
+        guess += target - _probed_share(sample.remade(thickness=span.factor(guess)))
+    best = solve(measure, target, guess, (low, high), aim, slope, tries=6)
     if abs(best.value - target) >= FRACTION_TOLERANCE:
         _refuse(sample, target, best, span)
     return best.result
