@@ -16,6 +16,7 @@ bench      time Wang Foam beside its peers; `addon` for Blender alone; --window 
 """
 
 import argparse
+import re
 import shutil
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -86,7 +87,9 @@ def in_window(runner: str, steps: str) -> None:
     """Have the runner step the generator of this name in tools/window_run.py."""
     archive = extension.build(environments.development(), extension.this_target("3.13"))
     WINDOW.mkdir(parents=True, exist_ok=True)
-    (WINDOW / "driver.py").write_text((ROOT / "tools" / "window_run.py").read_text() + f"\n\nsteps = {steps}\n")
+    user, scenarios = ((ROOT / "tools" / f"window_{name}.py").read_text() for name in ("user", "run"))
+    scenarios = re.sub(r"from \.window_user import .*", "", scenarios)  # a runner takes one file
+    (WINDOW / "driver.py").write_text(f"{user}\n{scenarios}\nsteps = {steps}\n")
     run(runner, archive, WINDOW / "driver.py", WINDOW)
 
 

@@ -1,6 +1,6 @@
-"""A scripted user in a real Blender window, with the extension enabled.
+"""Scenarios for a real Blender window, with the extension enabled.
 
-A runner steps `steps()` from a timer, in a Blender started with --enable-event-simulate: a number is
+dev.py puts window_user.py and this into one file. A runner steps `steps()` from a timer, in a Blender started with --enable-event-simulate: a number is
 a pause in seconds, and a string asks for a screenshot of that name. The script fails if a step goes
 wrong, if the add-on ever holds the window for 0.3 s, or if a change takes over 1.5 s to show.
 
@@ -9,160 +9,18 @@ add-on's own time is what counts. The main job is also done in a small window, w
 whole turn of Blender's main loop may take half a second, whatever it was spent on.
 """
 
-import ctypes
 import importlib
-import sys
 import tempfile
-import threading
 import time
-from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-bpy: Any = importlib.import_module("bpy")  # its stubs know neither the add-on's properties nor its operators
+from .window_user import Steps, User, addon, bpy, resize_window
 
 LONGEST_HOLD, LONGEST_TURN, LONGEST_WAIT = 0.3, 0.5, 1.5
 _SMALL_WINDOW = 640, 480
-Steps = Iterator[float | str]
-
-
-def addon(name: str) -> Any:
-    return importlib.import_module(f"bl_ext.user_default.wangfoam.{name}")
-
-
-def _resize_window(width: int, height: int) -> None:
-    """bpy cannot. This finds Blender's window on a bare X server, and nothing on a desktop."""
-    x11, window, pointer = ctypes.CDLL("libX11.so.6"), ctypes.c_ulong, ctypes.byref
-    x11.XOpenDisplay.restype, x11.XDefaultRootWindow.restype = ctypes.c_void_p, window
-    display = ctypes.c_void_p(x11.XOpenDisplay(None))
-    root, children, count = window(x11.XDefaultRootWindow(display)), ctypes.POINTER(window)(), ctypes.c_uint()
-    x11.XQueryTree(display, root, pointer(window()), pointer(window()), pointer(children), pointer(count))
-    for child in map(window, children[: count.value]):
-        x11.XFetchName(display, child, pointer(title := ctypes.c_char_p()))
-        if b"Blender" in (title.value or b""):
-            x11.XResizeWindow(display, child, width, height)
-    x11.XCloseDisplay(display)
-
-
-class User:
-    def __init__(self) -> None:
-        self.stalls: dict[str, float] = {}
-        self.doing = "starting"
-        work = addon("actions.work").Work
-        work.take_turn = self._timed(work.take_turn)
-        self.errors: list[BaseException] = []
-        sys.excepthook = self._note_error  # Blender only prints an error in a panel or a timer
-        self.waits: dict[str, float] = {}
-        self.frames: dict[str, float] = {}
-        self._beat = time.perf_counter()
-        bpy.app.timers.register(self._heartbeat)
-
-    def _note_error(self, kind: type[BaseException], error: BaseException, trace: Any) -> None:
-        self.errors.append(error)
-        sys.__excepthook__(kind, error, trace)
-
-    def _heartbeat(self) -> float:
-        """Each turn of Blender's main loop, drawing included."""
-        last, self._beat = self._beat, time.perf_counter()
-        self.frames[self.doing] = max(self.frames.get(self.doing, 0), self._beat - last)
-        return 0.01
-
-    def _timed(self, function: Callable[..., Any]) -> Callable[..., Any]:
-        """The add-on's own time, and Blender's to take in its changes. Drawing is the graphics card's."""
-
-        def timed(*arguments: Any, **options: Any) -> Any:
-            start = time.perf_counter()
-            result = function(*arguments, **options)
-            bpy.context.view_layer.update()
-            assert threading.active_count() == 1
-            self.stalls[self.doing] = max(self.stalls.get(self.doing, 0), time.perf_counter() - start)
-            return result
-
-        return timed
-
-    @property
-    def view(self) -> dict[str, Any]:
-        window = bpy.context.window_manager.windows[0]
-        area = next(area for area in window.screen.areas if area.type == "VIEW_3D")
-        return {"window": window, "area": area, "region": next(r for r in area.regions if r.type == "WINDOW")}
-
-    def key(self, name: str, x: int = 300, y: int = 300, **modifiers: bool) -> Steps:
-        for kind, value in (("MOUSEMOVE", "NOTHING"), (name, "PRESS"), (name, "RELEASE")):
-            self.view["window"].event_simulate(kind, value, x=x, y=y, **modifiers)
-            yield 0.05
-
-    def point_at(self, x: int, y: int) -> Steps:
-        self.view["window"].event_simulate("MOUSEMOVE", "NOTHING", x=x, y=y)
-        yield 1
-
-    def click(self, x: int, y: int) -> Steps:
-        yield from self.point_at(x, y)
-        yield from self.key("LEFTMOUSE", x, y)
-        yield 1
-
-    def open_sidebar(self) -> Steps:
-        bpy.context.preferences.system.viewport_aa = "FXAA"  # the default draws eight frames for each change
-        self.view["area"].spaces.active.show_region_ui = True
-        yield from self.key("ESC")
-        yield 1
-        next(region for region in self.view["area"].regions if region.type == "UI").active_panel_category = "Wang Foam"
-        self.view["area"].tag_redraw()
-
-    def begin(self, size: tuple[int, int], viewport_limit: float) -> Steps:
-        """An empty scene, from whose first frame on the turns count."""
-        _resize_window(*size)
-        # A software driver takes half a second to compile each new shader: for boxes, empties and parent lines.
-        bpy.context.scene.collection.objects.link(empty := bpy.data.objects.new("Empty", None))
-        for anything in (anything for anything in bpy.data.objects if anything != empty):
-            anything.display_type, anything.parent = "BOUNDS", empty
-        empty.select_set(True)
-        yield 2
-        bpy.data.batch_remove([*bpy.data.objects, *bpy.data.meshes])
-        figure = bpy.context.scene.wangfoam.figure
-        figure.viewport_limit, figure.cuts = viewport_limit, False
-        yield from self.press("preset", name="paper-foam")
-        with bpy.context.temp_override(**self.view):
-            bpy.ops.ed.undo_push(message="Empty")
-        yield 2
-        self.frames = {}
-
-    def set_mode(self, mode: str) -> None:
-        with bpy.context.temp_override(**self.view):
-            bpy.ops.object.mode_set(mode=mode)
-
-    def start(self, name: str, /, **options: Any) -> None:
-        self.doing = name
-        with bpy.context.temp_override(**self.view):
-            self._timed(getattr(bpy.ops.wangfoam, name))("INVOKE_DEFAULT", True, **options)
-
-    def wait(self) -> Steps:
-        while addon("worker.jobs").current() or bpy.app.timers.is_registered(addon("actions.live").tick):
-            yield 0.2
-        yield 0.5
-
-    def wait_for(self, *steps: str) -> Steps:
-        while addon("worker.jobs").current().step not in steps:
-            yield 0.1
-
-    def press(self, name: str, /, **options: Any) -> Steps:
-        self.start(name, **options)
-        yield from self.wait()
-
-    def open_panels(self, *names: str) -> Steps:
-        """Python cannot open a panel, so each is registered anew, open or closed, under another name."""
-        classes = [cls for cls in addon("ui").CLASSES if issubclass(cls, bpy.types.Panel)]
-        for cls in reversed(classes):
-            bpy.utils.unregister_class(cls)
-        tag = str(time.monotonic_ns())[-6:]
-        for cls in classes:
-            cls.bl_idname = cls.__name__ + tag
-            cls.bl_options = set() if cls.__name__.removeprefix("WANGFOAM_PT_") in names else {"DEFAULT_CLOSED"}
-            if parent := getattr(cls, "bl_parent_id", ""):
-                cls.bl_parent_id = parent.rstrip("0123456789") + tag
-            bpy.utils.register_class(cls)
-        yield 0.5
 
 
 def _bodies() -> int:
@@ -225,17 +83,16 @@ def _stl(path: Path) -> tuple[list[float], float]:
 
 def _change(user: User, group: Any, key: str, value: object) -> Steps:
     """As a field does: the change, and then a step of undo. A rough mesh, the full one and attributes follow."""
-    user.doing, root, start, times = "live update", bpy.context.scene.wangfoam.foam, time.perf_counter(), list[float]()
-    before = root.data.session_uid
+    user.doing, user.shown, start, drawn = "live update", [], time.perf_counter(), list[float]()
     setattr(group, key, value)
     with bpy.context.temp_override(**user.view):
         bpy.ops.ed.undo_push(message=key)
-    while bpy.app.timers.is_registered(addon("actions.live").tick):
-        yield 0.005
-        times += [time.perf_counter() - start] * (root.data.session_uid != before)
-        before = root.data.session_uid
-    user.waits[f"{key} = {value} first shows"] = times[0]
-    print(f"{key} = {value}: new meshes after", ", ".join(f"{seconds:.2f} s" for seconds in times), flush=True)
+    while addon("actions.live").is_following() or len(drawn) < len(user.shown):
+        yield 0
+        drawn += [time.perf_counter()] * (len(user.shown) - len(drawn))  # this timer's turn comes after a frame
+    user.waits[f"{key} = {value} first shows"] = drawn[0] - start
+    times = (f"{one - start:.2f} s (drawn {other - start:.2f} s)" for one, other in zip(user.shown, drawn, strict=True))
+    print(f"{key} = {value}: new meshes after", ", ".join(times), flush=True)
 
 
 def _change_porosity(user: User, percent: float) -> Steps:
@@ -290,7 +147,7 @@ def _block(user: User, folder: Path) -> Steps:
 
 def _following(user: User) -> Steps:
     """The block follows its porosity, in the small window and drawn as boxes, so that drawing does not count."""
-    _resize_window(*_SMALL_WINDOW)
+    resize_window(*_SMALL_WINDOW)
     bpy.context.scene.wangfoam.figure.viewport_limit = 0
     yield 5
     yield from user.wait()
@@ -471,7 +328,7 @@ def steps() -> Steps:
     size, limit = (user.view["window"].width, user.view["window"].height), 100
     yield from _block(user, Path(tempfile.mkdtemp()))
     yield from _following(user)
-    _resize_window(*size)
+    resize_window(*size)
     yield from _figure(user, Path(tempfile.mkdtemp()))
     bpy.context.scene.wangfoam.sample.shape, bpy.context.scene.wangfoam.sample.one_object = "box", False
     yield from user.begin(_SMALL_WINDOW, viewport_limit=0)

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import itertools
 from collections.abc import Generator, Iterator
 from pathlib import Path
 
@@ -39,9 +40,8 @@ def _make_meshes(
         made[piece.key] = mesh = meshes.new_piece(
             name, arrays, built.display, foam.millimetres_per_unit(bpy.context.scene)
         )
-        for is_waiting in (
-            (False,) if arrays.normals is None else meshes.set_normals(mesh, arrays.normals, arrays.has_creases)
-        ):
+        steps = [] if arrays.normals is None else meshes.set_normals(mesh, arrays.normals, arrays.has_creases)
+        for is_waiting in itertools.chain(steps, [False] * (count + 1 < len(missing))):  # the last one shows at once
             yield is_waiting
             yield from work.until_object_mode()
     return True

@@ -25,7 +25,7 @@ SOON = 0.25
 """For one that is likely to take more, the glimpse is a rough foam."""
 
 _REST = 0.15
-_TURN = 0.01
+_TURN = 0.005
 
 
 class _State:
@@ -103,6 +103,11 @@ def is_due() -> bool:
     return (bool(stale) or _has_old_warnings()) and staleness.seconds(context, stale) <= LONGEST
 
 
+def is_following() -> bool:
+    """Whether a change is being followed, or is about to be."""
+    return bool(bpy.app.timers.is_registered(tick))
+
+
 def tick() -> float | None:
     """One turn of the timer. Returns the seconds until the next, or None when there is nothing more to do."""
     if _State.work and _State.work.job.closed:
@@ -114,6 +119,7 @@ def tick() -> float | None:
                 return _TURN
             if not (is_due() or (_State.has_changed_scene and _is_up_to_date())):
                 _State.wants_glimpse = False
+                redraw()
                 return None
             _State.is_glimpse, _State.wants_glimpse = _State.wants_glimpse, False
             _State.work = Work(_glimpse if _State.is_glimpse else _settle, live=True)
@@ -123,7 +129,7 @@ def tick() -> float | None:
     except WangFoamError as error:
         _State.failure, _State.is_glimpse = error.note, False
     _stop()
-    return 0.0 if _State.is_glimpse or _State.wants_glimpse else None
+    return tick() if _State.is_glimpse or _State.wants_glimpse else None  # the worker need not wait for a redraw
 
 
 def _is_up_to_date() -> bool:
@@ -141,8 +147,8 @@ def _on_change() -> None:
     if _State.work and not _State.is_glimpse:
         _State.work.job.close()
     _State.changed_at, _State.failure, _State.wants_glimpse = time.monotonic(), None, True
-    if not bpy.app.background and not bpy.app.timers.is_registered(tick):
-        bpy.app.timers.register(tick, first_interval=0)
+    if not bpy.app.background and not is_following():
+        bpy.app.timers.register(tick, first_interval=-1)  # before the next redraw, even if a timer made the change
 
 
 def register() -> None:
@@ -152,5 +158,5 @@ def register() -> None:
 def unregister() -> None:
     changes.listeners.remove(_on_change)
     _stop()
-    if bpy.app.timers.is_registered(tick):
+    if is_following():
         bpy.app.timers.unregister(tick)

@@ -22,7 +22,6 @@ Steps = Generator[bool, None, None]
 
 _SLICE = 0.05  # seconds of work in one turn of the window
 _REDRAW = 0.25  # seconds between two redraws of the progress
-_QUIET = 1.0  # a live update shows no progress for so long, since drawing would hold up its preview
 
 
 def _owner() -> tuple[str, int | None]:
@@ -50,7 +49,7 @@ class Work:
         self.messages: list[tuple[bool, str]] = []
         """What to tell the user in the end, each with whether it is a warning."""
         self._steps = action(self)
-        self._drawn, self._drawn_at = ("", False), time.monotonic() + _QUIET * live
+        self._drawn, self._drawn_at = ("", False), time.monotonic()
 
     def tell(self, message: str, is_warning: bool = False) -> None:
         self.messages.append((is_warning, message))
@@ -105,7 +104,7 @@ class Work:
     def show_progress(self) -> None:
         job = self.job
         status = f"Wang Foam: {job.step} {job.done:.0%}" + ("" if job.live else ". Press Esc to stop")
-        if (status, job.compiling) != self._drawn and time.monotonic() > self._drawn_at + _REDRAW:
+        if not job.is_quiet and (status, job.compiling) != self._drawn and time.monotonic() > self._drawn_at + _REDRAW:
             self._drawn, self._drawn_at = (status, job.compiling), time.monotonic()
             redraw(status)
 

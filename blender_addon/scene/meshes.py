@@ -134,12 +134,10 @@ def set_normals(mesh: Mesh, normals: np.ndarray, has_creases: bool) -> Iterator[
     if bpy.app.version >= (4, 5):
         write(mesh, "custom_normal", "CORNER" if has_creases else "POINT", normals)
         mesh.update()
-        yield False
         return
     if len(mesh.loops) > _MOST_SLOW_NORMALS and not bpy.app.background:
         if has_creases:
             mark_creases(mesh)
-        yield False
         return
     rows: list[list[float]] = []  # given an array, Blender would convert all its rows in one step
     for start in range(0, len(normals), _NORMALS_PER_STEP):
@@ -147,4 +145,3 @@ def set_normals(mesh: Mesh, normals: np.ndarray, has_creases: bool) -> Iterator[
         yield False
     yield len(mesh.loops) > _NORMALS_PER_STEP  # a long step gets a turn to itself
     (mesh.normals_split_custom_set if has_creases else mesh.normals_split_custom_set_from_vertices)(rows)
-    yield False

@@ -126,6 +126,7 @@ def _dimmed(layout: UILayout, is_dimmed: bool) -> UILayout:
 def _start(layout: UILayout, context: Context, settings: Settings, root: Object | None) -> None:
     """The button that builds, with the time that it will take, and all that is in its way."""
     (problems, is_blocked), stale = recipes.problems(settings), staleness.check(context, root)
+    stale = Stale.NOTHING if root and live.is_following() else stale
     fills = settings.sample.shape == "part"
     row = layout.row(align=True)
     row.scale_y, row.enabled = 1.5, not is_blocked
@@ -168,7 +169,7 @@ class WANGFOAM_PT_main(Panel):
         _shape(layout, context, settings, 2 if recipes.is_2d(settings) else 3)
         layout.separator()
         _cells(layout, context, settings)
-        if job := jobs.current():
+        if (job := jobs.current()) and not job.is_quiet:
             progress(self.layout, context, job)
         else:
             _start(self.layout, context, settings, root)

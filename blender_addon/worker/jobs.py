@@ -15,6 +15,7 @@ Result = TypeVar("Result")
 
 _running: list["Job"] = []
 _SECONDS_TO_STOP = 1.0
+_QUIET_SECONDS = 1.0
 
 
 class _Abandoned(NamedTuple):
@@ -54,7 +55,13 @@ class Job:
         self.holds_data = False
         """True while the job has Blender's data in hand, which an undo would take away."""
         self._exchanges: list[host.Exchange] = []
+        self._started = time.monotonic()
         _running.append(self)
+
+    @property
+    def is_quiet(self) -> bool:
+        """Whether it shows no progress yet. A live update mostly ends before, and the panel then keeps still."""
+        return self.live and time.monotonic() < self._started + _QUIET_SECONDS
 
     def new_exchange(self) -> host.Exchange:
         self._exchanges.append(host.Exchange.create())

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from .network import Network
-from .tessellation import tessellate
+from .remembering import remembered
 
 MARGIN = 3.0
 """A seed shapes the cells within so many spacings of it."""
@@ -41,4 +41,4 @@ def network_in(source: Source, box: np.ndarray, margin: float = MARGIN) -> Netwo
     """The cells in and around a box. Those that meet it are the sample's own, and those farther out may not be."""
     centres, radii = source.seeds_in(box + np.array([[-margin], [margin]]) * source.spacing)
     order = np.lexsort(centres.T[::-1])
-    return tessellate(centres[order], radii[order])
+    return remembered(centres[order], radii[order])

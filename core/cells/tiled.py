@@ -8,10 +8,9 @@ import numpy as np
 from ..packing import Packed
 from ..shapes.particles import ball_volume
 from .network import Network
+from .remembering import remembered
 from .sources import Seeds
-from .tessellation import tessellate
 
-_MOST_REMEMBERED = 2000  # seeds in a tile whose cells are kept for later
 _BORDER = 7.0  # a tiling is continued by so many spacings, and by four tiles at most
 
 
@@ -27,19 +26,10 @@ def ball_radii(packed: Packed) -> np.ndarray:
     return np.asarray(unit * packed.particles.radius)
 
 
-@functools.lru_cache(64)
-def _tessellated(seeds: bytes, dimension: int) -> Network:
-    """From rows of a centre and a radius. A change of thickness or of grid then need not find the cells again."""
-    rows = np.frombuffer(seeds).reshape(-1, dimension + 1)
-    return tessellate(rows[:, :-1].copy(), rows[:, -1].copy())
-
-
 def tile_network(packed: Packed, tile: int) -> Network:
     """The cells of the particles that a tile knows. Near its faces they are nearly those of any tiling."""
     index, centres = packed.known_to(tile)
-    seeds = np.column_stack([centres[:, : packed.grid.dimension], ball_radii(packed)[index]])
-    tessellated = _tessellated if len(seeds) < _MOST_REMEMBERED else _tessellated.__wrapped__
-    return tessellated(seeds.astype(np.float64).tobytes(), packed.grid.dimension)
+    return remembered(centres[:, : packed.grid.dimension], ball_radii(packed)[index])
 
 
 def _continued(codes: np.ndarray, tiling: np.ndarray, border: np.ndarray) -> np.ndarray:

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from ..cells import network_in
+from ..analysis.edges import edges_of
 from ..fields.network_field import NetworkField
 from ..meshing.patches import NO_PATCH, Patch, UnsoundError
 from ..meshing.pores.calibration import detail_for
@@ -15,7 +15,6 @@ from ..runtime.work import in_parallel, thread_count
 from .display import MeshArrays
 
 _ERROR, _ERROR_OF_WALLS = 0.5, 0.15
-_MARGIN = 1.7  # spacings of seeds beyond the sample. The outermost cells may come out a little wrong
 _DEPTH = 2.5  # spacings below the surface, past which a cell is hidden by others
 
 
@@ -50,9 +49,7 @@ def _patches(mesher: PoreMesher, cells: np.ndarray) -> list[Patch]:
 def glimpse_of(sample: SampleRecord) -> MeshArrays:
     """Of a box or a cylinder without a skin."""
     own = own_field(sample)
-    cells, spacing = own.cells, own.cells.source.spacing * float(own.cells.edges.max())
-    box = (cells.bounds - cells.origin) / cells.edges
-    network = network_in(cells.source, box, _MARGIN).placed(cells.edges, cells.origin)
+    network, spacing = own.cells.network(), own.cells.source.spacing * float(own.cells.edges.max())
     thinnest = min(filter(None, own.form[:2])) * float(own.sizes.values[..., 0].min())
     detail = detail_for(
         own.form, own.sizes, _ERROR_OF_WALLS if own.form.wall else _ERROR, thinnest / 100, 1e-5 * thinnest
@@ -66,4 +63,6 @@ def glimpse_of(sample: SampleRecord) -> MeshArrays:
     starts = np.cumsum([0, *(len(patch.vertices) for patch in patches)], dtype=np.int32)
     vertices, normals = (np.concatenate([patch[column] for patch in patches], dtype=np.float32) for column in (0, 1))
     faces = np.concatenate([patch.faces + start for patch, start in zip(patches, starts, strict=False)])
-    return MeshArrays(vertices, faces, normals, has_creases=False, of_vertices={"foam_position": vertices})
+    ends, of_corners, _ = edges_of(faces, len(vertices))
+    edges, attributes = (ends, of_corners, np.zeros(len(ends), bool)), {"foam_position": vertices}
+    return MeshArrays(vertices, faces, normals, has_creases=False, of_vertices=attributes, edges=edges)

@@ -1,11 +1,12 @@
 """A sample as one mesh: the very solid that an export writes, with attributes for a viewer's materials."""
 
 import functools
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from ..analysis.borders import Border
-from ..analysis.edges import edges_of, middles_and_normals, smooth_normals
+from ..analysis.edges import Edges, edges_of, middles_and_normals, smooth_normals
 from ..analysis.local_thickness import fill_gaps, local_thickness
 from ..finishing.booleans import Mesh
 from ..model import SampleRecord
@@ -38,7 +39,21 @@ class Whole:
             progress("Cutting", 0)
             solid, self._is_cut = cut_whole(solid, look.cut)
         self._vertices, self._faces = solid
-        self._middles, self._normals = middles_and_normals(*solid)
+        with ThreadPoolExecutor(1) as pool:
+            edges = pool.submit(edges_of, self._faces, len(self._vertices))
+            of_faces = self._sort_faces()
+        self.display = whole_display(sample)
+        self._arrays = self._shaded(edges.result(), of_faces)
+        if not look.is_bare:
+            self._measure(look.quantity, look.study, progress)
+
+    def arrays(self, key: str) -> MeshArrays:
+        return self._arrays
+
+    def _sort_faces(self) -> dict[str, np.ndarray]:
+        """Find where each face lies, and give the attributes that cost next to nothing."""
+        sample, placement = self._sample, self._sample.placement
+        self._middles, self._normals = middles_and_normals(self._vertices, self._faces)
         self._border = Border(sample.outline, sample.placement, sample.part)
         self._is_outside = (
             self._border.is_outside(self._middles, self._normals, not sample.made.shortfalls) & ~self._is_cut
@@ -47,25 +62,19 @@ class Whole:
             self._border.is_skin(self._middles, self._is_outside, sample.skin, sample.region.is_open) & ~self._is_cut
         )
         self._is_sawn = self._is_cut | (self._is_outside & ~self._is_skin)
-        self.display = whole_display(sample)
-        self._arrays = self._shaded()
-        if not look.is_bare:
-            self._measure(look.quantity, look.study, progress)
+        places = ((self._middles - placement.origin.astype(np.float32)) / placement.tile_size.astype(np.float32)).T
+        tiles = sample.tiling.ravel()[np.ravel_multi_index(tuple(places.astype(np.int64)), sample.tiling.shape, "clip")]
+        of_faces = {"cut_face": self._is_sawn, "skin": self._is_skin, "tile": tiles.astype(np.int32)}
+        return of_faces | ({"cutter_face": self._is_cut} if self._is_cut.any() else {})
 
-    def arrays(self, key: str) -> MeshArrays:
-        return self._arrays
-
-    def _shaded(self) -> MeshArrays:
-        """The mesh with its sharp edges, and the attributes that cost next to nothing."""
-        sample, placement, edges = self._sample, self._sample.placement, edges_of(self._faces, len(self._vertices))
+    def _shaded(self, edges: Edges, of_faces: dict[str, np.ndarray]) -> MeshArrays:
+        """The mesh with its sharp edges."""
+        sample = self._sample
         is_flat = (self._is_outside | self._is_cut)[edges.sides]
         sharp = is_flat[:, 0] != is_flat[:, 1]
         bent = np.flatnonzero(~sharp if not sample.design.is_round else is_flat[:, 0] & is_flat[:, 1])
         cosines = np.einsum("ij,ij->i", *(self._normals.take(side, axis=0) for side in edges.sides[bent].T))
         sharp[bent] = cosines < np.where(is_flat[bent, 0], _OUTER_CREASE, _CREASE)
-        places = ((self._middles - placement.origin.astype(np.float32)) / placement.tile_size.astype(np.float32)).T
-        tiles = sample.tiling.ravel()[np.ravel_multi_index(tuple(places.astype(np.int64)), sample.tiling.shape, "clip")]
-        of_faces = {"cut_face": self._is_sawn, "skin": self._is_skin, "tile": tiles.astype(np.int32)}
         step = len(self._vertices) // 2000 + 1
         probes = tuple(step * index for index in far_apart(self._vertices[::step] / (0.01 * sample.region.size.max())))
         return MeshArrays(
@@ -73,7 +82,7 @@ class Whole:
             self._faces,
             probes=probes,
             of_vertices={"foam_position": self._vertices},
-            of_faces=of_faces | ({"cutter_face": self._is_cut} if self._is_cut.any() else {}),
+            of_faces=of_faces,
             edges=(edges.ends, edges.of_corners, sharp),
         )
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...fields.network_field import NetworkField
 from ...fields.probing import Form, Sizes
+from ...runtime.work import streamed
 from ..patches import UnsoundError
 from .detail import Detail
 from .mesher import PoreMesher
@@ -56,9 +57,8 @@ def calibrated(field: NetworkField, cells: np.ndarray, error: float) -> Calibrat
     coarse = detail_for(field.form, field.sizes, error, thinnest / 100, 1e-5 * thinnest)
     fine = coarse._replace(error=coarse.error / _FINER, rings=round((coarse.rings + 1) * np.sqrt(_FINER)) - 1)
     try:
-        (plain, triangles), (moved, _), (closer, _) = (
-            _meshed(field, cells, one) for one in (coarse, coarse._replace(bias=-0.3), fine)
-        )
+        details = fine, coarse, coarse._replace(bias=-0.3)
+        (closer, _), (plain, triangles), (moved, _) = streamed(lambda one: _meshed(field, cells, one), details)
         true = closer + (closer - plain) / (_FINER - 1)
         bias = float(np.clip(0.3 * (true - plain) / max(plain - moved, 1e-12), -_MOST_BIAS, _MOST_BIAS))
         before = -0.3, moved
