@@ -15,7 +15,7 @@ from ..runtime.work import in_parallel, thread_count
 from .display import MeshArrays
 
 _ERROR, _ERROR_OF_WALLS = 0.5, 0.15
-_DEPTH = 2.5  # spacings below the surface, past which a cell is hidden by others
+_DEPTH, _DEPTH_OF_WALLS = 1.8, 1.2  # spacings below the surface, past which a cell is mostly hidden by others
 
 
 def _depths(sample: SampleRecord, points: np.ndarray) -> np.ndarray:
@@ -56,7 +56,7 @@ def glimpse_of(sample: SampleRecord) -> MeshArrays:
     )
     mesher = PoreMesher(NetworkField(network, own.form, own.sizes, own.openness), detail).prepared()
     depths = _depths(sample, network.seeds) / spacing
-    chosen = np.flatnonzero(network.is_closed & (depths > -0.6) & (depths < _DEPTH))
+    chosen = np.flatnonzero(network.is_closed & (depths > -0.5) & (depths < (_DEPTH_OF_WALLS if own.form.wall else _DEPTH)))
     jobs = filter(len, np.array_split(chosen, 2 * thread_count()))
     found = in_parallel(lambda some: [_pressed_in(sample, patch) for patch in _patches(mesher, some)], jobs)
     patches = [NO_PATCH, *itertools.chain(*found)]

@@ -66,7 +66,8 @@ def _probe_tile(fields: TileFields, tile: int, points: float = _PROBES_A_TILE) -
 
 
 def _share(fields: TileFields, values: np.ndarray) -> float:
-    return float(np.mean(fields.morphology.field(values) <= 0))
+    is_solid = fields.morphology.field(values) <= 0
+    return np.count_nonzero(is_solid) / is_solid.size
 
 
 def probe(fields: TileFields) -> np.ndarray:

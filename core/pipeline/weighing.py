@@ -54,11 +54,12 @@ def _least_factor(sample: SampleRecord) -> float:
 def _range(sample: SampleRecord) -> _Range:
     design, grader = sample.design, sample.grader
     graded = np.quantile(grader.within, np.linspace(0.1, 0.9, 5)) if grader else np.ones(1)
-    values = probe(design.fields_to_probe)[..., ::2]
+    values = np.ascontiguousarray(probe(design.fields_to_probe)[..., ::2])
     most = min(design.morphology.greatest_scale() / (grader.reached[1] if grader else 1), 2 / _member(sample)[0])
     factors = np.r_[_LEAST_FACTOR * min(most, 1), np.geomspace(most / 300, most, 48)]
     factors = np.unique(factors)[:: -1 if design.structure.invert else 1]
-    shares = [np.mean([design.morphology.field(values, "all", float(f * g)) <= 0 for g in graded]) for f in factors]
+    solids = ([design.morphology.field(values, "all", float(f * g)) <= 0 for g in graded] for f in factors)
+    shares = [sum(map(np.count_nonzero, some)) / (len(some) * some[0].size) for some in solids]
     end = max(int(np.argmax(shares)), 1) + 1  # hollow struts lose solid again once they fill their cells
     return _Range(factors[:end], np.maximum.accumulate(shares)[:end] + 1e-9 * np.arange(end))
 
