@@ -25,7 +25,7 @@ _SPECIMENS = {  # the preset that shows each material best, and a block's length
     "carbon": ("reticulated", 1.25),
     "resin": ("open-cell", 0.75),
     "filament": ("open-cell", 0.9),
-    "bone": ("ceramic", 1.0),
+    "bone": ("metal-sponge", 0.4),
     "bronze": ("sintered", 2.0),
     "stone": ("concrete", 1.0),
     "clay": ("paper-foam", 1.2),
@@ -73,7 +73,8 @@ def _preset_names() -> list[str]:
 
 def _specimen(bpy: Any, material: str) -> None:
     preset, length = _SPECIMENS[material]
-    _block(bpy, preset, (length, length, 0.7 * length), material=material)
+    own = {"cell_size": 1.5, "porosity": 82} if material == "bone" else {}  # as in a vertebra
+    _block(bpy, preset, (length, length, 0.7 * length), material=material, **own)
 
 
 def foam(bpy: Any) -> Scenes:

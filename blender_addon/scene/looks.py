@@ -11,17 +11,32 @@ from .shading import CELL_SIZE, Colour, Shader, linear
 
 
 def _cast_metal(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
-    """Walls froze under a wrinkled skin of oxide, with pits of gas. The saw left bare metal, with its marks."""
-    cut, pits, stains = s.attribute("cut_face"), s.pits(0.55, 0.3), s.noise(2.2, 2.0)
-    folds = s.math("ABSOLUTE", s.times(s.noise(0.9, 2.0, Distortion=0.9, Roughness=0.55), 2.0, -1.0))
-    marks = s.saw_marks(0.08)
-    height = s.times(pits, -0.035, s.either(cut, s.times(folds, 0.075), s.times(marks, 0.03)))
-    oxide = s.tint(s.step(stains, 0.3, 0.75, 0.45, 1.0), colour, "C8C8C8")
+    """Walls froze under a wrinkled skin of oxide, with pits of gas. The saw left bare metal, scratched and torn."""
+    cut, pits, stains = s.attribute("cut_face"), s.pits(0.5, 0.3), s.noise(2.2, 3.0, Roughness=0.65)
+    folds = s.math("ABSOLUTE", s.times(s.noise(0.8, 3.0, Distortion=0.9, Roughness=0.6), 2.0, -1.0))
+    marks, torn = s.saw_marks(0.07), s.noise(0.16, 2.0, Roughness=0.7)
+    sawn = s.times(marks, 0.13, s.times(torn, s.step(stains, 0.4, 0.7, 0.015, 0.07)))
+    height = s.times(pits, -0.035, s.either(cut, s.times(folds, 0.085, s.times(torn, 0.012)), sawn))
+    oxide = s.tint(s.step(stains, 0.3, 0.75, 0.4, 1.0), colour, "BDBCBA")
     return s.surface(
-        Base_Color=s.tint(pits, s.mix(cut, oxide, colour), "77746F"),
-        Metallic=s.either(cut, 1.0, 0.7),
-        Roughness=s.times(roughness, s.either(cut, s.step(stains, 0.3, 0.7, 0.85, 1.25), s.times(marks, 0.5, 1.0))),
-        Normal=s.bump(height, s.setting("Relief", 1.0)),
+        Base_Color=s.tint(pits, s.mix(cut, oxide, s.tint(s.step(marks, 0.5, 0.3), colour, "DCDCDC")), "77746F"),
+        Metallic=s.either(cut, 1.0, 0.6),
+        Roughness=s.times(roughness, s.either(cut, s.step(stains, 0.3, 0.7, 0.9, 1.35), 1.15)),
+        Normal=s.bump(height, s.setting("Relief", 1.0), worn=0.07),
+    )
+
+
+def _sintered_metal(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
+    """Powder that has tarnished, each grain in its own way. Grinding left it bright, with fine scratches."""
+    cut, own, peel = s.attribute("cut_face"), s.attribute("cell_random"), s.noise(0.2, 2.0)
+    marks, pores = s.saw_marks(0.01), s.pits(0.16, 0.2)
+    height = s.either(cut, s.times(peel, 0.02), s.times(marks, 0.02, s.times(s.noise(0.9), 0.16)))
+    tarnished = s.tint(s.times(own, 0.7, s.times(peel, 0.3)), colour, "C9C0B8")
+    return s.surface(
+        Base_Color=s.tint(pores, s.mix(cut, tarnished, s.tint(s.step(marks, 0.55, 0.3), colour, "E4E4E4")), "6E6256"),
+        Metallic=1.0,
+        Roughness=s.times(roughness, s.either(cut, s.times(own, 0.3, 0.7), s.times(marks, 0.9, 0.7))),
+        Normal=s.bump(height, s.setting("Relief", 1.0), worn=0.06),
     )
 
 
@@ -47,36 +62,56 @@ def _scattering(s: Shader, colour: Colour, share: float, depth: float) -> dict[s
 
 
 def _polyurethane(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
-    """Glossy where it set against gas, and dull where a blade has cut it."""
+    """Half clear and glossy where it set against gas, and dull where a blade has cut it.
+
+    Lamps shine straight through the clear half. Refracted, their light would hardly ever be found.
+    """
     cut = s.attribute("cut_face")
-    normal = s.bump(s.times(s.noise(0.4, 1.5), 0.03))
+    normal = s.bump(s.times(s.noise(0.3, 2.0), 0.03))
     colour = s.tint(s.step(s.noise(7.0, 1.0), 0.35, 0.75), colour, "FAF0DC")
-    shiny = s.surface(
-        **_scattering(s, s.mix(s.times(cut, 0.3), colour, linear("FFF8E0")), 1.0, 2.0),
-        Roughness=s.either(cut, roughness, 0.6),
+    cloudy = s.surface(
+        **_scattering(s, colour, 1.0, 2.0), Roughness=s.either(cut, roughness, 0.6), IOR=1.55, Normal=normal
+    )
+    clear = s.surface(
+        Base_Color=s.mix(0.55, colour, linear("FFFFFF")),
+        Transmission_Weight=1.0,
+        Roughness=roughness,
         IOR=1.55,
         Normal=normal,
     )
-    return _with_films(s, shiny, colour, normal, 0.15)
+    glass = s.blend(s.node("LightPath", {}).outputs["Is Shadow Ray"], clear, s.node("BsdfTransparent", {}).outputs[0])
+    solid = s.blend(s.times(s.setting("Clearness", 0.45), s.either(cut, 1.0, 0.4)), cloudy, glass)
+    sheen = s.node("BsdfAnisotropic", {"Roughness": s.either(cut, roughness, 0.5), "Normal": normal}).outputs[0]
+    slant = s.node("LayerWeight", {"Normal": normal}).outputs["Facing"]
+    return _with_films(s, s.blend(s.times(s.math("POWER", slant, 2.0), 0.35, 0.1), solid, sheen), colour, normal, 0.1)
 
 
 def _ceramic(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
     """Sintered grains on lumps of slurry, with pinholes. Grinding leaves a whiter, flatter face."""
-    cut, holes, lumps, (grains, random) = s.attribute("cut_face"), s.pits(0.45, 0.26), s.noise(0.8, 2.0), s.spots(0.09)
-    height = s.times(holes, -0.04, s.times(grains, -0.03, s.times(lumps, s.either(cut, 0.18, 0.02))))
-    fired = s.tint(s.either(cut, s.step(lumps, 0.3, 0.7, 1.0, 0.4), 0.0), colour, "F8F5EF")
+    cut, holes, (grains, random) = s.attribute("cut_face"), s.pits(0.33, 0.3), s.spots(0.11)
+    lumps = s.noise(0.7, 3.0, Roughness=0.62)
+    height = s.times(
+        holes, -0.05, s.times(grains, s.either(cut, -0.06, -0.03), s.times(lumps, s.either(cut, 0.34, 0.06)))
+    )
+    fired = s.tint(s.either(cut, s.step(lumps, 0.3, 0.7, 1.0, 0.3), 0.0), colour, "EFEAE2")
+    grainy = s.tint(s.step(grains, 0.4, 0.85, s.times(random, 0.4), 1.0), fired, "DAD7D2")
     return s.surface(
-        Base_Color=s.tint(holes, s.tint(s.times(random, 0.5), fired, "E6E3DE"), "9A9184"),
-        Roughness=s.times(random, -0.25, roughness),
-        Normal=s.bump(height, s.setting("Relief", 1.0)),
+        Base_Color=s.tint(holes, grainy, "8C857A"),
+        Roughness=s.times(random, -0.35, roughness),
+        Normal=s.bump(height, s.setting("Relief", 1.0), worn=0.06),
     )
 
 
 def _carbon(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
-    """A black glass, which breaks in shells."""
-    cut = s.attribute("cut_face")
-    height = s.either(cut, s.times(s.noise(0.45, 2.0), 0.018), s.times(s.math("POWER", s.spots(0.35)[0], 2.0), 0.09))
-    return s.surface(Base_Color=colour, Roughness=roughness, IOR=2.3, Normal=s.bump(height, s.setting("Relief", 1.0)))
+    """A black glass with a grey sheen, which breaks in shells."""
+    cut, haze = s.attribute("cut_face"), s.noise(0.35, 3.0)
+    height = s.either(cut, s.times(haze, 0.025), s.times(s.math("POWER", s.spots(0.35)[0], 2.0), 0.09))
+    return s.surface(
+        Base_Color=colour,
+        Roughness=s.times(roughness, s.step(haze, 0.3, 0.7, 0.7, 1.4)),
+        IOR=2.8,
+        Normal=s.bump(height, s.setting("Relief", 1.0)),
+    )
 
 
 def _printed(s: Shader, colour: NodeSocket, roughness: NodeSocket, layer: float, bulge: float) -> NodeSocket:
@@ -100,15 +135,16 @@ def _printed(s: Shader, colour: NodeSocket, roughness: NodeSocket, layer: float,
 
 
 def _bone(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
-    """Dry and waxy, stained in its depths, with fibres and the mouths of small canals. The sawn face is chalky."""
-    cut, canals, stains = s.attribute("cut_face"), s.pits(0.6, 0.22), s.noise(5.0, 3.0, Roughness=0.65)
-    fibres = s.noise(0.22, 2.0, s.vector("MULTIPLY", s.coordinates(), (1.0, 1.0, 0.25)), Distortion=1.2)
-    height = s.times(canals, -0.05, s.either(cut, s.times(fibres, 0.035), s.times(s.saw_marks(0.12), 0.02)))
-    aged = s.tint(s.times(s.step(stains, 0.35, 0.7, 0.2, 0.9), s.either(cut, 1.0, 0.25)), colour, "DCC8AC")
+    """Dry and fibrous, stained in its depths, with the mouths of small canals. The sawn face is chalky."""
+    cut, canals, stains = s.attribute("cut_face"), s.pits(0.3, 0.2), s.noise(3.0, 4.0, Roughness=0.7)
+    fibres = s.noise(0.12, 2.0, s.vector("MULTIPLY", s.coordinates(), (1.0, 1.0, 0.2)), Distortion=1.2)
+    grown = s.times(fibres, 0.035, s.times(s.noise(0.5, 2.0), 0.12))
+    height = s.times(canals, -0.04, s.either(cut, grown, s.times(s.saw_marks(0.04), 0.03)))
+    aged = s.tint(s.times(s.step(stains, 0.35, 0.7, 0.1, 1.0), s.either(cut, 1.0, 0.3)), colour, "DCCDBA")
     return s.surface(
-        **_scattering(s, s.tint(canals, aged, "8F6F4A"), 0.6, 0.5),
-        Roughness=s.either(cut, roughness, 0.8),
-        Normal=s.bump(height, s.setting("Relief", 1.0)),
+        **_scattering(s, s.tint(canals, s.tint(s.step(fibres, 0.55, 0.3), aged, "E8E4DE"), "8F7658"), 0.35, 0.15),
+        Roughness=s.either(cut, roughness, 0.85),
+        Normal=s.bump(height, s.setting("Relief", 1.0), worn=0.03),
     )
 
 
@@ -118,18 +154,20 @@ def _clay(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
     return s.surface(
         Base_Color=s.mix(s.times(cut, 0.3), s.tint(s.step(grog, 0.55, 0.75), colour, "D8D0C8"), linear("F2E8DC")),
         Roughness=roughness,
-        Normal=s.bump(s.times(grog, 0.02), s.setting("Relief", 1.0)),
+        Normal=s.bump(s.times(grog, 0.035, s.times(s.noise(1.5, 2.0), 0.12)), s.setting("Relief", 1.0), worn=0.1),
     )
 
 
 def _stone(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
     """Speckled with crystals, rough where it broke, and smooth where it is sawn."""
-    cut, own, crystals = s.attribute("cut_face"), s.attribute("cell_random"), s.spots(0.35)[1]
+    cut, own, crystals = s.attribute("cut_face"), s.attribute("cell_random"), s.spots(0.2)[1]
     shade = s.tint(s.math("FRACT", s.times(own, 7.0)), s.tint(own, colour, "A4A6AA"), "F4EADC")
     return s.surface(
         Base_Color=s.tint(s.step(crystals, 0.5, 1.0, 0.0, 0.8), shade, "8C8C8C"),
         Roughness=s.either(cut, roughness, 0.45),
-        Normal=s.bump(s.times(s.noise(1.6, 4.0, Roughness=0.6), s.either(cut, 0.45, 0.0)), s.setting("Relief", 1.0)),
+        Normal=s.bump(
+            s.times(s.noise(1.6, 5.0, Roughness=0.65), s.either(cut, 0.7, 0.04)), s.setting("Relief", 1.0), 0.12
+        ),
     )
 
 
@@ -168,7 +206,7 @@ def _quantity(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocke
 
 SHADERS: dict[str, Callable[[Shader, NodeSocket, NodeSocket], NodeSocket]] = {
     "aluminium": _cast_metal,
-    "bronze": _cast_metal,
+    "bronze": _sintered_metal,
     "polyurethane": _polyurethane,
     "ceramic": _ceramic,
     "carbon": _carbon,

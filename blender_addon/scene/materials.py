@@ -22,7 +22,7 @@ _OTHERS = {  # colour, roughness
     "particle": ("D55E00", 0.45),
     "label": ("111111", 1.0),
     "ground": ("E4E4E4", 0.9),
-    "slate": ("3A3C40", 0.6),
+    "slate": ("55575B", 0.6),
 }
 _CODE_OPACITY = 0.5
 

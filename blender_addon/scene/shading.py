@@ -107,15 +107,17 @@ class Shader:
         return self.step(self.math("DIVIDE", distance, radius), 0.45, 1.0, 1.0, 0.0)
 
     def saw_marks(self, pitch: float) -> NodeSocket:
-        """Streaks about 0.5 that cross every plane of the axes."""
+        """Scratches about 0.5, the finest `pitch` mm apart, that cross every plane of the axes."""
         turned = self.node("Mapping", {"Vector": self.coordinates(), "Rotation": (0.5, 0.4, 0.3)}).outputs[0]
-        return self.noise(pitch, 1.0, self.vector("MULTIPLY", turned, (0.02, 0.02, 1.0)))
+        return self.noise(4 * pitch, 2.0, self.vector("MULTIPLY", turned, (0.08, 0.08, 1.0)), Roughness=0.85)
 
-    def bump(self, height: NodeSocket, strength: Value = 1.0) -> NodeSocket:
-        """The normal of a relief whose `height` is in mm."""
-        return self.node(
-            "Bump", {"Height": height, "Distance": self.coordinates("Millimetre"), "Strength": strength}
-        ).outputs[0]
+    def bump(self, height: NodeSocket, strength: Value = 1.0, worn: float = 0.0) -> NodeSocket:
+        """The normal of a relief whose `height` is in mm. Cycles rounds sharp edges by `worn` mm, so that they glint."""
+        inputs: Inputs = {"Height": height, "Distance": self.coordinates("Millimetre"), "Strength": strength}
+        if worn:
+            radius = self.times(self.coordinates("Millimetre"), worn)
+            inputs["Normal"] = self.node("Bevel", {"Radius": radius}, samples=2).outputs[0]
+        return self.node("Bump", inputs).outputs[0]
 
     def surface(self, **inputs: object) -> NodeSocket:
         """A Principled BSDF. Its sockets are named with underscores for spaces."""

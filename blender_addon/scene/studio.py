@@ -19,7 +19,7 @@ from .shading import linear
 from .trees import add_node
 
 _SENSOR = 36.0
-_APERTURE = 0.02  # a macro lens's radius, over the distance that it is focused at
+_APERTURE = 0.014  # a macro lens's radius, over the distance that it is focused at
 _ROLE, _STYLE = f"{TAG}_studio", f"{TAG}_style"
 SUNS = {  # the way to it, strength, angular size in degrees, colour
     "Key": ((-0.4, -0.7, 1.0), 3.2, 36, "FFFCF7"),
@@ -111,7 +111,13 @@ def set_up_render(scene: Scene, samples: int, has_true_colours: bool) -> None:
     assign(scene.render, engine="CYCLES")
     assign(scene.view_settings, view_transform="Standard" if has_true_colours else "Khronos PBR Neutral")
     assign(
-        scene.cycles, samples=samples, max_bounces=12, diffuse_bounces=6, glossy_bounces=8, transparent_max_bounces=24
+        scene.cycles,
+        samples=samples,
+        max_bounces=12,
+        diffuse_bounces=6,
+        glossy_bounces=8,
+        transmission_bounces=12,
+        transparent_max_bounces=24,
     )
     scene.cycles.use_denoising = "OPENIMAGEDENOISE" in scene.cycles.denoiser  # some builds of Blender lack it
     scene.world = sky()

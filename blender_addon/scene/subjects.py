@@ -14,6 +14,7 @@ from wangfoam import host
 from . import companions, foam, materials, meshes, transforms
 
 _MOST_OUTLINED = 50_000_000  # triangles
+_POINTS = 30_000  # so many tell a close-up where to focus
 
 
 class Subject(NamedTuple):
@@ -47,14 +48,15 @@ class Subject(NamedTuple):
 def _points(root: Object) -> np.ndarray:
     """A cut foam, or a filled part, is smaller than its bounds."""
     facts = foam.facts(root)
-    if facts["view"] == "sheet" or sum(facts.get("drawn", {}).values()) > _MOST_OUTLINED:
+    triangles = sum(facts.get("drawn", {}).values()) or facts["triangles"]
+    if facts["view"] == "sheet" or triangles > _MOST_OUTLINED:
         return transforms.corners(root)
     members, outlines, found = {root, *root.children_recursive}, dict[str, np.ndarray](), []
     for instance in bpy.context.evaluated_depsgraph_get().object_instances:
         mesh = instance.object.data
         if (instance.parent or instance.object).original in members and isinstance(mesh, Mesh) and mesh.polygons:
             if mesh.name not in outlines:
-                outlines[mesh.name] = host.outline(foam.vertices_of(mesh))
+                outlines[mesh.name] = host.outline(foam.vertices_of(mesh), 2 * _POINTS / (triangles + 1))
             matrix = np.array(instance.matrix_world)
             found.append(outlines[mesh.name] @ matrix[:3, :3].T + matrix[:3, 3])
     return np.vstack(found) if found else transforms.corners(root)

@@ -49,11 +49,11 @@ def frame_aside(
     return rotation @ [*(most + least - (high + low) * distance) / 2, middle], distance
 
 
-def outline(points: np.ndarray) -> np.ndarray:
-    """A few of the points, from all over, which a camera sees as about as large as all of them."""
+def outline(points: np.ndarray, share: float) -> np.ndarray:
+    """About this share of the points, from all over, and those that make a camera see them as large as all."""
     ways = np.array([way for way in itertools.product((-2, -1, 0, 1, 2), repeat=3) if 2 in np.abs(way)], np.float32)
     some = points[:: len(points) // 20_000 + 1]
-    return np.vstack([some[np.unique((ways @ some.T).argmax(axis=1))], points[:: max(len(points) // 4000, 100)]])
+    return np.vstack([some[np.unique((ways @ some.T).argmax(axis=1))], points[:: max(round(1 / share), 1)]])
 
 
 def swept(points: np.ndarray) -> np.ndarray:

@@ -56,7 +56,9 @@ def glimpse_of(sample: SampleRecord) -> MeshArrays:
     )
     mesher = PoreMesher(NetworkField(network, own.form, own.sizes, own.openness), detail).prepared()
     depths = _depths(sample, network.seeds) / spacing
-    chosen = np.flatnonzero(network.is_closed & (depths > -0.5) & (depths < (_DEPTH_OF_WALLS if own.form.wall else _DEPTH)))
+    chosen = np.flatnonzero(
+        network.is_closed & (depths > -0.5) & (depths < (_DEPTH_OF_WALLS if own.form.wall else _DEPTH))
+    )
     jobs = filter(len, np.array_split(chosen, 2 * thread_count()))
     found = in_parallel(lambda some: [_pressed_in(sample, patch) for patch in _patches(mesher, some)], jobs)
     patches = [NO_PATCH, *itertools.chain(*found)]

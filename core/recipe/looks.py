@@ -22,14 +22,14 @@ def _surface(code: str, metallic: float, roughness: float) -> Surface:
 _TABLE = (  # Blender stores a choice by its number, so new rows go at the end
     ("clay", "Matt and neutral: shows shape best", _surface("B8A38E", 0, 0.8)),
     ("aluminium", "Cast, with wrinkled, pitted walls and bright sawn faces", _surface("E2E2E1", 1, 0.36)),
-    ("polyurethane", "Glossy and yellow. Light passes through, and thin walls are films", _surface("F0D28C", 0, 0.15)),
-    ("ceramic", "Sintered alumina: grainy, with pinholes", _surface("E6E4DF", 0, 0.75)),
-    ("carbon", "Glassy carbon: black and glossy", _surface("121214", 0, 0.2)),
+    ("polyurethane", "Glossy and yellow. Light passes through, and thin walls are films", _surface("EDCB78", 0, 0.15)),
+    ("ceramic", "Sintered alumina: grainy, with pinholes", _surface("E0DEDA", 0, 0.75)),
+    ("carbon", "Glassy carbon: black and glossy", _surface("1C1C1F", 0, 0.28)),
     ("resin", "Printed in grey resin, with fine layer lines", _surface("A8AAAC", 0, 0.35)),
     ("filament", "Printed in filament, with a bead for each layer", _surface("E8732A", 0, 0.35)),
-    ("bone", "Dry cancellous bone", _surface("E0D8C8", 0, 0.5)),
-    ("bronze", "Cast or sintered bronze", _surface("D8B78F", 1, 0.4)),
-    ("stone", "Crushed aggregate: each grain has its own shade", _surface("A3A19C", 0, 0.85)),
+    ("bone", "Dry cancellous bone", _surface("DEDAD0", 0, 0.5)),
+    ("bronze", "Sintered bronze: tarnished grains, and bright ground faces", _surface("E2C49C", 1, 0.38)),
+    ("stone", "Crushed aggregate: each grain has its own shade", _surface("B4B2AD", 0, 0.85)),
 )
 LOOKS = tuple(Choice(name, name.title(), help) for name, help, _ in _TABLE)
 SURFACES = {name: surface for name, _, surface in _TABLE}

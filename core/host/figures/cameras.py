@@ -21,6 +21,7 @@ TOWARD = {
 
 _SLOPE = 18 / 70  # of half the view's width, with a lens of 70 mm
 _FOR_SHADOW = 0.04  # of the width, on each side
+_PATCHES = 5  # across the part of a close-up that decides its focus
 _MOST_PIXELS = 16_000
 _CLOSE = {"macro": 0.6, "micrograph": 0.62}  # the share of the foam's breadth that a close-up spans
 
@@ -58,6 +59,14 @@ class Aim(NamedTuple):
     """None for a view without perspective."""
 
 
+def _front(points: np.ndarray, middle: np.ndarray, reach: np.ndarray) -> float:
+    """The typical depth of what can be seen within `reach` of the picture's middle: in each patch, the nearest point."""
+    patches = np.floor(((points[:, :2] - middle[:2]) / reach + 1) * _PATCHES / 2).astype(np.int64)
+    is_seen, nearest = ((patches >= 0) & (patches < _PATCHES)).all(axis=1), np.full((_PATCHES, _PATCHES), -np.inf)
+    np.maximum.at(nearest, tuple(patches[is_seen].T), points[is_seen, 2])
+    return float(np.percentile(nearest[np.isfinite(nearest)], 75) if is_seen.any() else points[:, 2].max())
+
+
 def _close_up(points: np.ndarray, rotation: np.ndarray, shot: Shot, height: int) -> Aim:
     """The middle of the foam fills the picture. A macro lens is focused on what lies in front there."""
     local, tall = points @ rotation, height / shot.width
@@ -66,8 +75,7 @@ def _close_up(points: np.ndarray, rotation: np.ndarray, shot: Shot, height: int)
     breadth = float(_CLOSE[shot.style] * min(across, up / tall * (1.25 if shot.style == "macro" else 1)) / shot.zoom)
     if shot.style != "macro":
         return Aim(rotation @ [*middle[:2], high[2] + across + up + deep], rotation, height, breadth, None)
-    central = np.argsort(np.linalg.norm(local[:, :2] - middle[:2], axis=1))[: max(len(local) // 25, 8)]
-    front = np.percentile(local[central, 2], 93)
+    front = _front(local, middle, 0.4 * breadth * np.array([1, tall]))
     focus = float(max(breadth / (2 * _SLOPE), 1.5 * (high[2] - front)))
     return Aim(rotation @ [*middle[:2], front + focus], rotation, height, breadth, focus)
 
