@@ -80,14 +80,14 @@ def _specimen(bpy: Any, material: str) -> None:
 def foam(bpy: Any) -> Scenes:
     for material in ("aluminium", "polyurethane", "ceramic"):
         _specimen(bpy, material)
-        yield material, {"style": "macro", "zoom": 0.9, "samples": 14}
+        yield material, {"style": "macro", "zoom": 0.9, "samples": 24}
 
 
 def materials(bpy: Any) -> Scenes:
     for material in _SPECIMENS:
         _specimen(bpy, material)
-        yield material.title(), {"style": "studio", "margin": 0}
-        yield f"{material.title()}, close up", {"style": "macro", "zoom": 1.6}
+        yield material.title(), {"style": "studio", "margin": 0, "samples": 16}
+        yield f"{material.title()}, close up", {"style": "macro", "zoom": 1.4, "samples": 12}
 
 
 def instruments(bpy: Any) -> Scenes:

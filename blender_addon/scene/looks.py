@@ -19,8 +19,12 @@ def _cast_metal(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSoc
     height = s.times(pits, -0.035, s.either(cut, s.times(folds, 0.085, s.times(torn, 0.012)), sawn))
     oxide = s.tint(s.step(stains, 0.3, 0.75, 0.4, 1.0), colour, "BDBCBA")
     return s.surface(
-        Base_Color=s.tint(pits, s.mix(cut, oxide, s.tint(s.step(marks, 0.5, 0.3), colour, "DCDCDC")), "77746F"),
-        Metallic=s.either(cut, 1.0, 0.6),
+        Base_Color=s.tint(
+            pits,
+            s.mix(cut, oxide, s.tint(s.step(s.times(stains, 0.6, marks), 0.95, 0.6, 0.3, 1.0), colour, "C4C4C5")),
+            "77746F",
+        ),
+        Metallic=s.either(cut, 1.0, 0.75),
         Roughness=s.times(roughness, s.either(cut, s.step(stains, 0.3, 0.7, 0.9, 1.35), 1.15)),
         Normal=s.bump(height, s.setting("Relief", 1.0), worn=0.07),
     )

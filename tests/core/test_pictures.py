@@ -14,6 +14,7 @@ import wangfoam
 from making import exported, particle_table, small
 from wangfoam.cli import main
 from wangfoam.formats.lettering import ScaleBar
+from wangfoam.host.figures.shadows import faded_shadow
 
 
 @pytest.fixture(scope="module")
@@ -110,3 +111,14 @@ def test_a_glb_has_the_colour_and_the_metal_of_the_recipes_look(tmp_path):
         found[look] = material.metallicFactor, int(np.ptp(material.baseColorFactor[:3]))
     assert found[None][0] == found["polyurethane"][0] == 0 and found["polyurethane"][1] > 100
     assert found["aluminium"][0] == 1 and found["aluminium"][1] < 12
+
+
+def test_an_outline_over_a_shadow_gets_no_dark_fringe():
+    """A disc of white foam covers pixels in part, over an even shadow. Blender stores their colour undiluted."""
+    y, x = np.mgrid[-50:50, -50:50]
+    foam, shadow = (15.5 - np.hypot(x, y)).clip(0, 1), 0.4
+    opacity = foam + (1 - foam) * shadow
+    render = np.dstack([*[(foam / opacity) ** (1 / 2.2)] * 3, opacity])
+    found = np.array(faded_shadow(Image.fromarray(np.rint(255 * render).astype(np.uint8)))) / 255
+    on_white, wanted = found[..., 0] * found[..., 3] + 1 - found[..., 3], 1 - (1 - foam) * shadow**1.5
+    assert abs(on_white - wanted)[30:70, 30:70].max() < 0.02 and on_white[0].min() == 1

@@ -17,6 +17,7 @@ from ..orders import Stored
 from ..tasks import Bench, Task
 from .instruments import as_micrograph
 from .page import BLACK, PAGE_WRITERS, WHITE, Bitmap, Box, Colour, Page, Text
+from .shadows import faded_shadow
 
 Image = library("PIL.Image")
 
@@ -26,7 +27,6 @@ INSTRUMENTS = {"micrograph": "Simulated SEM", "ct": "Simulated CT"}
 # Heights, in units of the text's size.
 _HEADER, _LEGEND, _BAR, _DATA_BAR, _GAP = 1.5, 3.7, 1.7, 2.9, 0.6
 _GROUNDS = {"white": WHITE, "black": BLACK, "transparent": None}
-_FADE = 0.3  # the share of the way from the middle to the border in which a shadow fades out
 
 
 class Panel(NamedTuple):
@@ -93,16 +93,6 @@ class Layout:
     def panel_height(self, height: int) -> int:
         """The height of each render in a figure of this height."""
         return max(height // self.rows - self.header - self.footer, 1)
-
-
-def _faded_shadow(render: Any) -> Any:
-    """A ground's shadow is black and partly clear. It is kept where it is deep, and ends before the border."""
-    pixels = np.array(render)
-    rows, columns = (abs(np.linspace(-1, 1, count)) ** 4 for count in pixels.shape[:2])
-    fade = np.sin(np.pi / 2 * ((1 - (rows[:, None] + columns) ** 0.25) / _FADE).clip(0, 1)) ** 2
-    is_shadow = (pixels[..., :3].max(axis=2) < 8) & (pixels[..., 3] < 255)
-    pixels[..., 3] = np.where(is_shadow, np.rint(255 * (pixels[..., 3] / 255) ** 1.5 * fade), pixels[..., 3])
-    return Image.fromarray(pixels)
 
 
 def _fitted(text: Text, width: float) -> Text:
@@ -204,7 +194,7 @@ class Compose(Task[None]):
     def _render(self, panel: Panel) -> Any:
         with Image.open(panel.render) as opened:
             render = opened.convert("RGBA")
-        finish = {"micrograph": as_micrograph, "studio": _faded_shadow}.get(self.layout.style)
+        finish = {"micrograph": as_micrograph, "studio": faded_shadow}.get(self.layout.style)
         return finish(render) if finish else render
 
     def _panel(self, number: int, render: Any) -> Iterator[Bitmap | Box | Text]:
