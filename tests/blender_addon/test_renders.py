@@ -204,7 +204,8 @@ def test_a_render_in_a_second_blender_tells_its_progress(bpy, tmp_path):
     scene.cycles.samples, scene.cycles.use_adaptive_sampling = 100, False
     bpy.ops.wm.save_as_mainfile(filepath=str(tmp_path / "foam.blend"), copy=True)
     rendering, job = addon("worker.rendering"), addon("worker.jobs").Job()
-    usual, rendering.command = rendering.command, lambda script: [sys.executable, "-c", script]  # bpy is no program
+    usual, end = rendering.command, "\nimport os; os._exit(0)"  # bpy is no program, and cannot end with a handler set
+    rendering.command = lambda script: [sys.executable, "-c", script + end]
     try:
         shares = {job.done for _ in rendering.render(job, tmp_path / "foam.blend", [scene.name])}
     finally:
