@@ -226,3 +226,11 @@ def test_a_graph_gives_each_stretched_strut_the_area_of_its_section():
         points = middle + 0.8 * diameter * disc @ np.linalg.svd(way[None])[2][1:]
         ratios.append(1.6 * np.sqrt(solid[tuple((points / voxel).astype(int).T)].mean()))
     assert np.percentile(ratios, [10, 50, 90]) == pytest.approx([1, 1, 1], abs=0.06)
+
+
+def test_a_design_that_lends_its_probes_changes_nothing():
+    first = wangfoam.preset("open-cell").changed({"cells.per_tile": 20, "structure.solid_fraction": 0.2})
+    old = wangfoam.generate(first)
+    for changes in ({"structure.solid_fraction": 0.1}, {"structure.section": "plateau"}, {"structure.kind": "foam"}):
+        recipe = first.changed(changes)
+        assert wangfoam.generate(recipe, reuse=old).record.structure == wangfoam.generate(recipe).record.structure
