@@ -11,11 +11,12 @@ from . import own_core  # noqa: F401 (it must come before all that imports the c
 # isort: split
 from . import operators, ui
 from .actions import animation, live, watching
+from .scene import removal
 from .settings import groups, preferences, presets
 from .worker import jobs
 
 _CLASSES = (preferences.Preferences, *groups.CLASSES, *operators.CLASSES, *ui.CLASSES)
-_PARTS = (groups, presets, jobs, live, watching, animation, ui.menus)
+_PARTS = (groups, presets, jobs, removal, live, watching, animation, ui.menus)
 
 
 def register() -> None:

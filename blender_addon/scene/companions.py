@@ -7,7 +7,7 @@ from mathutils import Matrix
 
 from wangfoam import host
 
-from . import materials, meshes, transforms
+from . import materials, meshes, removal, transforms
 from .foam import TAG, facts, note
 
 _LINES, _SCAN = f"{TAG}_streamlines", f"{TAG}_scan"
@@ -22,8 +22,8 @@ def _held(root: Object | None, key: str) -> Object | None:
 def _remove(member: object) -> None:
     if isinstance(member, Object):
         mesh = member.data
-        bpy.data.objects.remove(member)
-        bpy.data.batch_remove([mesh] * (mesh.users == 0))
+        removal.remove([member])
+        removal.remove([mesh] * (mesh.users == 0))
 
 
 def _add(root: Object, key: str, mesh: Mesh, material: str) -> Object:

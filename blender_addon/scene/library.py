@@ -6,6 +6,7 @@ from typing import cast
 import bpy
 from bpy.types import Collection, Mesh, NodesModifier, NodeSocketCollection, Object
 
+from . import removal
 from .foam import TAG, has, is_intact, mesh_of, own_objects
 
 KEY = f"{TAG}_key"
@@ -59,13 +60,13 @@ def fill(root: Object, wanted: dict[str, Mesh]) -> None:
     if not collection.hide_render:
         collection.hide_viewport = collection.hide_render = True  # appending a foam links this into the scene
     if meshes(root) != wanted:
-        bpy.data.batch_remove(list(collection.objects))
+        removal.remove(list(collection.objects))
         for number, (name, mesh) in enumerate(wanted.items()):
             collection.objects.link(bpy.data.objects.new(f"{number:05d} {name}", mesh))
 
 
 def drop_unused(old: Iterable[Mesh]) -> None:
-    bpy.data.batch_remove([mesh for mesh in old if mesh.users == 0])
+    removal.remove([mesh for mesh in old if mesh.users == 0])
 
 
 def detach(root: Object) -> Collection | None:
@@ -81,8 +82,8 @@ def detach(root: Object) -> Collection | None:
 
 def discard(collection: Collection | None) -> None:
     """Remove a library if no foam uses it any more, but for the meshes that other objects have."""
-    bpy.data.batch_remove([tree for tree in bpy.data.node_groups if has(tree, TAG) and tree.users == 0])
+    removal.remove([tree for tree in bpy.data.node_groups if has(tree, TAG) and tree.users == 0])
     if collection is not None and collection.users == 0:
         old = [mesh_of(holder) for holder in collection.objects]
-        bpy.data.batch_remove([collection, *collection.objects])
+        removal.remove([collection, *collection.objects])
         drop_unused(old)

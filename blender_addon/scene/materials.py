@@ -8,6 +8,7 @@ from bpy.types import Material, NodeSocketColor, NodeSocketFloat, NodeTree
 from wangfoam import host
 
 from ..settings.figure_group import FORMER_LOOKS, FigureSettings
+from . import removal
 from .foam import TAG, has
 from .looks import SHADERS
 from .shading import Shader, coordinates_group, linear, own_group
@@ -107,6 +108,6 @@ def surface_of(material: Material | None) -> host.Surface:
 
 
 def remove_unused() -> None:
-    bpy.data.batch_remove([m for m in bpy.data.materials if has(m, TAG) and m.users == 0 and not is_users(m)])
+    removal.remove([m for m in bpy.data.materials if has(m, TAG) and m.users == 0 and not is_users(m)])
     while groups := [tree for tree in bpy.data.node_groups if has(tree, TAG) and tree.users == 0]:
-        bpy.data.batch_remove(groups)
+        removal.remove(groups)

@@ -5,7 +5,7 @@ from bpy.types import Object
 
 from wangfoam import Report, host
 
-from . import materials, meshes, transforms
+from . import materials, meshes, removal, transforms
 from .foam import TAG, facts
 
 _PLACES = f"{TAG}_places"
@@ -22,8 +22,8 @@ def remove(root: Object) -> None:
     marks = root.pop(_PLACES, None)
     if isinstance(marks, Object) and marks.parent in (root, None):
         mesh = marks.data
-        bpy.data.objects.remove(marks)
-        bpy.data.batch_remove([mesh] * (mesh.users == 0))
+        removal.remove([marks])
+        removal.remove([mesh] * (mesh.users == 0))
 
 
 def show(root: Object, report: Report, scale: tuple[float, ...]) -> Object | None:

@@ -6,7 +6,7 @@ from bpy.types import Context, Material, Mesh, Object, Scene
 
 from ..settings import fields, groups
 from ..settings.changes import quietly
-from . import companions, cutter, foam, library, materials, nodes, painting, places, tiles, transforms, whole
+from . import companions, cutter, foam, library, materials, nodes, painting, places, removal, tiles, transforms, whole
 from .foam import OWNER, TAG, has
 from .meshes import new_mesh
 
@@ -46,7 +46,7 @@ def as_mesh_object(context: Context, empty: Object) -> Object:
     if empty.animation_data:
         root.animation_data_create().action = empty.animation_data.action
     empty.user_remap(root)
-    bpy.data.objects.remove(empty)
+    removal.remove([empty])
     root.name = name
     context.view_layer.update()
     if root.name in context.view_layer.objects:

@@ -1,5 +1,6 @@
 """The words that the materials are written in. Each makes a few shader nodes, and gives the socket of its result."""
 
+import contextlib
 from typing import cast
 
 import bpy
@@ -121,7 +122,10 @@ class Shader:
 
     def surface(self, **inputs: object) -> NodeSocket:
         """A Principled BSDF. Its sockets are named with underscores for spaces."""
-        return self.node("BsdfPrincipled", {key.replace("_", " "): value for key, value in inputs.items()}).outputs[0]
+        node = self.node("BsdfPrincipled", {key.replace("_", " "): value for key, value in inputs.items()})
+        with contextlib.suppress(TypeError):  # Blender 4's way, under its later name. The new one spreads light farther
+            assign(node, subsurface_method="RANDOM_WALK_LEGACY")
+        return node.outputs[0]
 
 
 def coordinates_group() -> NodeTree:

@@ -15,7 +15,7 @@ from mathutils import Matrix
 
 from wangfoam import host
 
-from . import library, materials, nodes, painting, transforms, whole
+from . import library, materials, nodes, painting, removal, transforms, whole
 from .foam import NOTHING, OWNER, ROLE, TAG, facts, has, mesh_of, note, own_objects
 from .meshes import new_mesh
 from .shading import ORIGIN
@@ -124,7 +124,7 @@ def _remove(root: Object, ours: set[Object], leaving: set[Object]) -> None:
         if theirs not in ours and root in (theirs.parent, theirs.get(OWNER)):
             theirs.pop(TAG, None)
             theirs.pop(OWNER, None)
-    bpy.data.batch_remove(leaving)
+    removal.remove(leaving)
 
 
 def data_of(members: Iterable[Object]) -> set[ID]:
@@ -137,7 +137,7 @@ def data_of(members: Iterable[Object]) -> set[ID]:
 
 
 def remove_unused(blocks: Iterable[ID]) -> None:
-    bpy.data.batch_remove([block for block in blocks if has(block, TAG) and block.users == 0])
+    removal.remove([block for block in blocks if has(block, TAG) and block.users == 0])
 
 
 def clear(root: Object) -> None:

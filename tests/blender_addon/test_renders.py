@@ -159,6 +159,32 @@ def test_keyed_porosity_and_a_keyed_cutter_are_rendered(bpy, tmp_path):
     assert scene.wangfoam.foam != first and scene.wangfoam.sample.size[0] == 5
 
 
+@everywhere
+def test_nothing_that_a_render_started_with_is_freed_between_its_frames(bpy, tmp_path):
+    """Blender 4.2 would crash at the third."""
+    seen = []
+
+    def note(*_):
+        seen.append({block.session_uid for block in (*bpy.data.meshes, *bpy.data.objects)})
+
+    for make in (lambda: quick_block(bpy, (12, 4, 8)), lambda: quick_foam(bpy, (1, 1, 1)).foam):
+        select(bpy, make())
+        bpy.ops.wangfoam.animate(kind="porosity", frames=3, porosity=40)
+        scene, before = small_frames(bpy, tmp_path, 16), census(bpy)
+        seen.clear()
+        note()
+        bpy.app.handlers.render_post.append(note)
+        try:
+            bpy.ops.render.render(animation=True)
+        finally:
+            bpy.app.handlers.render_post.remove(note)
+        assert len(seen) == 4 and seen[0] < seen[3]
+        scene.frame_set(1)
+        assert {kind: len(blocks) for kind, blocks in census(bpy).items()} == {k: len(b) for k, b in before.items()}
+        scene.animation_data_clear()
+        bpy.ops.wangfoam.remove()
+
+
 def test_a_turntable_keeps_the_foam_in_view_all_the_way_round(bpy, tmp_path):
     from bpy_extras.object_utils import world_to_camera_view
     from mathutils import Vector
