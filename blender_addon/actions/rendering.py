@@ -83,6 +83,8 @@ def _renders(work: Work, figure: Figure) -> Panels:
         for name in names if bpy.app.background else ():
             bpy.ops.render.render(scene=name, write_still=True)
         if not bpy.app.background:
+            for scene in staged:
+                scene.view_layers[0].update()  # Blender 5.2 crashes on writing a scene that it has never evaluated
             bpy.data.libraries.write(str(folder / "figure.blend"), set(staged), path_remap="ABSOLUTE")
     if not bpy.app.background:
         yield from rendering.render(work.job, folder / "figure.blend", names)
