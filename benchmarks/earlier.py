@@ -57,12 +57,14 @@ def presets(folder: Path) -> Comparisons:
         recipe = wangfoam.preset(name)
         if recipe.tiles.dimension == 3 and (_home(folder) / "wangfoam/recipe/presets" / f"{name}.toml").exists():
             line = ("export", name, *(("--size", 80, 80, 80) if recipe.cells else ("--tiles", 3, 3, 3)), "-o")
-            new, old = folder / "new.stl", folder / "old.stl"
+            new, old, runs = folder / "new.stl", folder / "old.stl", 3 if name == "open-cell" else 1
             ours, theirs = in_turns(
-                functools.partial(command, *line, new), functools.partial(_released, folder, *line, old), runs=1
+                functools.partial(command, *line, new), functools.partial(_released, folder, *line, old), runs=runs
             )
             triangles, volume = new.stat().st_size // 50, _volume(new) / _volume(old)
             work = f"{name}: {triangles:,} triangles, {ours.megabytes:.0f} MB, {volume:.4f} of the release's volume"
+            for path in (new, old):
+                path.unlink()  # or the next preset would pay for replacing it
             yield work, ours.seconds, theirs.seconds, _TARGETS.get(name, "1x")
 
 

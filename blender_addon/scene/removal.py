@@ -26,14 +26,15 @@ def _blocks() -> Iterator[ID]:
         yield from kind
 
 
-def _retire(block: ID) -> ID:
+def _retire(block: ID) -> None:
     if isinstance(block, Object):
         for home in block.users_collection:
             home.objects.unlink(block)
         block.parent = None
         block.modifiers.clear()
         if block.type == "MESH":
-            block.data = _retire(bpy.data.meshes.new(""))
+            block.data = nothing = bpy.data.meshes.new("")
+            _retire(nothing)
     elif isinstance(block, Mesh):
         block.clear_geometry()
         block.materials.clear()
@@ -42,7 +43,6 @@ def _retire(block: ID) -> ID:
     unmark(block)
     block[_RETIRED] = _State.has_retired = True
     block.name = "Removed"
-    return block
 
 
 def remove(blocks: Iterable[ID]) -> None:

@@ -132,10 +132,10 @@ class NetworkField:
         chosen = chosen[: _choose(members.balls, bounds + [[-reach], [reach]], chosen)].copy()
         table = np.full((-(-len(chosen) // WIDTH) * WIDTH, 4), [1e18, 0, 0, 0], np.float32)
         table[: len(chosen)] = members.balls.take(chosen, axis=0)
-        table = table.reshape(-1, WIDTH, 4).transpose(0, 2, 1).copy()
-        spans = np.full((2, -(-len(table) // WIDTH) * WIDTH), [[np.inf], [-np.inf]], np.float32)
-        spans[:, : len(table)] = (table[:, 0] - table[:, 3]).min(axis=1), (table[:, 0] + table[:, 3]).max(axis=1)
-        return members._replace(chosen=chosen, packed_balls=table, spans=spans)
+        packs = table.reshape(-1, WIDTH, 4).transpose(0, 2, 1).copy()
+        spans = np.full((2, -(-len(packs) // WIDTH) * WIDTH), [[np.inf], [-np.inf]], np.float32)
+        spans[:, : len(packs)] = (packs[:, 0] - packs[:, 3]).min(axis=1), (packs[:, 0] + packs[:, 3]).max(axis=1)
+        return members._replace(chosen=chosen, packed_balls=packs, spans=spans)
 
     def on(self, lines: Sequence[np.ndarray]) -> np.ndarray:
         """F where three rising lines meet. Near the surface it is about a distance, and far from it only positive."""

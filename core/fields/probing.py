@@ -232,7 +232,7 @@ def narrow(
     for first in range(0, count, _WORD):
         likely = 0
         for bit in range(min(_WORD, count - first)):
-            likely |= np.int64(_may_matter(members, scratch, np.uint64(first + bit), points, reaches)) << bit
+            likely |= int(_may_matter(members, scratch, np.uint64(first + bit), points, reaches)) << bit
         sure, rest = likely, likely * (form.wall > 0 or form.profile.curve > 0 or form.profile.thickening > 0)
         while rest:
             bit, rest = simd.lowest_bit(rest), rest & rest - 1
@@ -242,7 +242,7 @@ def narrow(
                 is_near = _strut_nearness(members.shapes, member, own, form.profile, steep) > limits[0] ** -2
             else:
                 is_near = _square_from_wall(members, member, own) < limits[1] ** 2
-            sure ^= np.int64(simd.as_bits(is_near) == 0) << bit
+            sure ^= int(simd.as_bits(is_near) == 0) << bit
         while sure:
             scratch.near[np.uint64(found)], found, sure = first + simd.lowest_bit(sure), found + 1, sure & sure - 1
     return found

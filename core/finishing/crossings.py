@@ -8,9 +8,11 @@ sign counts as zero only where float64 cannot tell it.
 import numpy as np
 
 from ..runtime.jit import inline, loop
+from ..runtime.work import in_parallel
 
 _LEAF = 4
 """How many faces share a box at the bottom of the tree."""
+_BATCH = 8192
 
 
 @inline
@@ -93,11 +95,14 @@ def _fill_boxes(p: np.ndarray, faces: np.ndarray, boxes: np.ndarray) -> None:
 
 @loop
 def _search(
-    p: np.ndarray, faces: np.ndarray, boxes: np.ndarray, count: int, own: np.ndarray, found: np.ndarray
+    p: np.ndarray, faces: np.ndarray, boxes: np.ndarray, count: int, start: int, own: np.ndarray, found: np.ndarray
 ) -> None:
-    """Mark the faces that meet one of the first `count`, which the tree holds, and those too. `own` is scratch."""
+    """Mark the faces that meet one of the first `count`, which the tree holds, and those too. `own` is scratch.
+
+    It takes a batch of the faces, from `start` on.
+    """
     leaves = len(boxes) // 2
-    for face in range(len(faces)):
+    for face in range(start, min(start + _BATCH, len(faces))):
         for axis in range(3):
             a, b, c = p[faces[face, 0], axis], p[faces[face, 1], axis], p[faces[face, 2], axis]
             own[axis], own[3 + axis] = min(a, b, c), max(a, b, c)
@@ -140,6 +145,7 @@ def crossing_faces(vertices: np.ndarray, faces: np.ndarray, suspects: np.ndarray
     ordered = faces.take(order, axis=0).astype(np.int32, copy=False)
     boxes = np.tile(np.repeat([np.inf, -np.inf], 3), (2 << (len(first) // _LEAF).bit_length(), 1))
     _fill_boxes(points, ordered[: len(first)], boxes)
-    _search(points, ordered, boxes, len(first), np.empty(6), found)
+    starts = range(0, len(faces), _BATCH)
+    in_parallel(lambda start: _search(points, ordered, boxes, len(first), start, np.empty(6), found), starts)
     found[order] = found.copy()
     return found

@@ -1,12 +1,10 @@
 """A foam on its cells as fast as it can be shown: coarse, hollow where it cannot be seen, and open at its cuts."""
 
-import itertools
-
 import numpy as np
 
 from ..analysis.edges import edges_of
 from ..fields.network_field import NetworkField
-from ..meshing.patches import NO_PATCH, Patch, UnsoundError
+from ..meshing.patches import NO_PATCH, Patch
 from ..meshing.pores.calibration import detail_for
 from ..meshing.pores.mesher import PoreMesher
 from ..model import SampleRecord
@@ -37,31 +35,19 @@ def _pressed_in(sample: SampleRecord, patch: Patch) -> Patch:
     return patch._replace(vertices=vertices.astype(np.float32))
 
 
-def _patches(mesher: PoreMesher, cells: np.ndarray) -> list[Patch]:
-    """A cell that cannot be meshed so coarsely is left out."""
-    try:
-        return [mesher.patch(cells)]
-    except UnsoundError:
-        halves = np.array_split(cells, 2) if len(cells) > 1 else []
-        return [patch for half in halves for patch in _patches(mesher, half)]
-
-
 def glimpse_of(sample: SampleRecord) -> MeshArrays:
     """Of a box or a cylinder without a skin."""
     own = own_field(sample)
     network, spacing = own.cells.network(), own.cells.source.spacing * float(own.cells.edges.max())
     thinnest = min(filter(None, own.form[:2])) * float(own.sizes.values[..., 0].min())
-    detail = detail_for(
-        own.form, own.sizes, _ERROR_OF_WALLS if own.form.wall else _ERROR, thinnest / 100, 1e-5 * thinnest
-    )
+    detail = detail_for(own.form, own.sizes, _ERROR_OF_WALLS if own.form.wall else _ERROR, thinnest / 100, 0.0)
     mesher = PoreMesher(NetworkField(network, own.form, own.sizes, own.openness), detail).prepared()
     depths = _depths(sample, network.seeds) / spacing
     chosen = np.flatnonzero(
         network.is_closed & (depths > -0.5) & (depths < (_DEPTH_OF_WALLS if own.form.wall else _DEPTH))
     )
     jobs = filter(len, np.array_split(chosen, 2 * thread_count()))
-    found = in_parallel(lambda some: [_pressed_in(sample, patch) for patch in _patches(mesher, some)], jobs)
-    patches = [NO_PATCH, *itertools.chain(*found)]
+    patches = [NO_PATCH, *in_parallel(lambda some: _pressed_in(sample, mesher.patch(some)), jobs)]
     starts = np.cumsum([0, *(len(patch.vertices) for patch in patches)], dtype=np.int32)
     vertices, normals = (np.concatenate([patch[column] for patch in patches], dtype=np.float32) for column in (0, 1))
     faces = np.concatenate([patch.faces + start for patch, start in zip(patches, starts, strict=False)])

@@ -2,6 +2,7 @@
 
 import dataclasses
 from abc import ABC, abstractmethod
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypedDict, TypeVar
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..api.design import load
 from ..meshing.closed import ClosedSolid
+from ..meshing.layout import MeshLayout
 from ..model import DesignRecord, SampleRecord
 from ..parts.reading import read_part
 from ..pipeline.exact_cut import one_mesh
@@ -130,8 +132,8 @@ class Build(Task[Built]):
         assert old is not None
         return sample_of(old)
 
-    def _foam(self, bench: Bench) -> tuple[Foam, ClosedSolid | None]:
-        """The foam with all that shows of it meshed, and its solid if that shows as one mesh."""
+    def _meshed(self, bench: Bench) -> tuple[Foam | None, SampleRecord, MeshLayout | None, ClosedSolid | None]:
+        """The stored foam if it stays as it is, the sample, its particles, and its solid if that shows as one mesh."""
         assert self.sample or self.stored
         foam = None if self.sample or not self.stored else bench.memory.open(self.stored)
         sample, particles = (
@@ -143,15 +145,17 @@ class Build(Task[Built]):
             layout_of(sample, "all", bench.progress)
         if self.look.particles and particles is None and sample.design.morphology.widths():
             foam, particles = None, particle_layout(sample, lambda _, done: bench.progress("Meshing particles", done))
-        return foam or bench.memory.store(sample, particles), solid
+        return foam, sample, particles, solid
 
     def run(self, bench: Bench) -> Built:
-        foam, solid = self._foam(bench)
-        sample, design, progress = foam.sample, foam.sample.design, bench.progress
+        foam, sample, particles, solid = self._meshed(bench)
+        design, progress = sample.design, bench.progress
+        with ThreadPoolExecutor(1) as pool:
+            storing = pool.submit(lambda: foam or bench.memory.store(sample, particles))
+            mesh = solid and one_mesh(solid)
+        stored = storing.result().stored
         arranger = (
-            Whole(sample, one_mesh(solid), self.look, progress)
-            if solid
-            else Arranger(sample, self.look, foam.particles, progress)
+            Whole(sample, mesh, self.look, progress) if mesh else Arranger(sample, self.look, particles, progress)
         )
         missing = [piece.key for piece in arranger.display.pieces.values() if piece.key not in self.have]
         in_parallel(lambda key: bench.exchange.put(key, arranger.arrays(key)), missing, progress, "Shading")
@@ -168,8 +172,8 @@ class Build(Task[Built]):
             members={key: float(getattr(design.structure, key)) for key in design.morphology.widths()},
             solid_fraction=(solid.volume if solid else _tiles_volume(sample)) / room if is_bare else None,
         )
-        is_changed = self.stored is None or self.stored[:2] != foam.stored[:2]
-        return Built(foam.stored, design.recipe, summary, arranger.display, is_changed)
+        is_changed = self.stored is None or self.stored[:2] != stored[:2]
+        return Built(stored, design.recipe, summary, arranger.display, is_changed)
 
 
 @dataclass(frozen=True)

@@ -186,7 +186,7 @@ def triangulate(webs: Webs, hits: Hits, detail: Detail, work: Work) -> int:
             continue
         while _thin(work, hits, first, last, middle, tolerance, detail.rounding) > 0.4 * (last - first):
             pass
-        while True:
+        while detail.rounding:
             faults = 0
             for face in range(start, count):
                 if work.faces[face, 0] >= 0:
