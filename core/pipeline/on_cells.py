@@ -146,7 +146,7 @@ def _patches(sample: SampleRecord, detail: Detail, progress: Progress) -> Iterat
     own, near = own_field(sample), list[Patch]()
     cutter = cutter_of(sample, detail.gap / 1.25, float(own.sizes.values[..., 1].min()), own.kept is not None)
 
-    most = max(int(_PATCH / _calibration(sample).triangles), 10)
+    most = max(int(_PATCH / (_calibration(sample).triangles + 1)), 10)
 
     def mesh(job: _Job | None) -> tuple[Measured, Patch, float] | None:
         if job is None:
