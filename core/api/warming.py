@@ -67,7 +67,7 @@ def _cells() -> None:
     design = generate(preset("open-cell").changed(tiny))
     design.box((8, 8, 8), cell_size=Grading("x", 6, 7)).report(layer=None)
     design.cylinder(8, 8).voxels(keep_crumbs=True, voxel=1.0)
-    generate(preset("open-cell").changed(tiny | {"mesh.method": "grid"}), mesh=False)
+    generate(preset("open-cell").changed(tiny | {"mesh.method": "grid", "structure.section": "triangle"}), mesh=False)
     generate(preset("support-free").changed({"cells.per_tile": 8, "tiles.set": "periodic3d"})).assemble().voxels(
         voxel=2.0
     )

@@ -1,7 +1,7 @@
 """Flat faces within closed outlines.
 
 An open foam's cut has thousands of small outlines without holes. A kernel gives those their Delaunay triangles, which
-is ten times as fast as manifold3d, and leaves fewer slivers. manifold3d takes the rest.
+is several times as fast as manifold3d and lets other threads run. manifold3d takes the rest.
 """
 
 import numpy as np
