@@ -99,7 +99,8 @@ POOLS = {
 @pytest.mark.parametrize("name", [name if name == "cup" else pytest.param(name, marks=slow) for name in POOLS])
 def test_trapped_resin_is_that_of_a_flood_fill(name, tmp_path):
     sample = POOLS[name]()
-    report, flooded = sample.report(), slices.trapped(exported(sample, tmp_path), 0.2 if name == "cup" else 0.07)
+    voxel = {"cup": 0.2, "thin": 0.04}.get(name, 0.07)  # with larger ones the flood leaks through the walls
+    report, flooded = sample.report(), slices.trapped(exported(sample, tmp_path), voxel)
     print(name, "trapped", report["trapped_resin_mm3"], flooded)
     assert report["trapped_resin_mm3"] == pytest.approx(flooded, rel=0.05)
     assert {"trapped-resin", "sealed-voids"} & {note["kind"] for note in report["notes"]}
