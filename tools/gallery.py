@@ -102,9 +102,9 @@ def instruments(bpy: Any) -> Scenes:
 
 def presets(bpy: Any) -> Scenes:
     for name in _preset_names():
-        is_flat = name.endswith("2d")
-        _block(bpy, name, (1, 1, 0.1) if is_flat else (1, 0.5, 1), material="clay")  # which shows any flaw best
-        yield name, {"view": "z" if is_flat else "y", "zoom": 1.7, "scale_bar": True}
+        height = {"paper-2d": 0.1, "support-free": 0.5}.get(name)  # these are seen from above: their sides are walls
+        _block(bpy, name, (1, 1, height) if height else (1, 0.5, 1), material="clay")  # which shows any flaw best
+        yield name, {"view": "z" if height else "y", "zoom": 1.7, "scale_bar": True}
 
 
 def figures(bpy: Any) -> Scenes:

@@ -7,10 +7,11 @@ from wangfoam import host
 from ..actions import output
 from ..actions.work import Steps, Work
 from ..scene import foam, places
-from ..settings.declare import switch
+from ..settings.declare import declared, switch
 from .base import Stepped
 
 
+@declared()
 class WANGFOAM_OT_show_places(Stepped):
     """Mark on the foam its islands (red), trapped resin (blue), drains (green) and longest bridge (yellow)"""
 

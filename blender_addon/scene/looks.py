@@ -60,7 +60,7 @@ def _scattering(s: Shader, colour: Colour, share: float, depth: float) -> dict[s
     return {
         "Base_Color": colour,
         "Subsurface_Weight": share,
-        "Subsurface_Radius": (1.0, 0.65, 0.4),
+        "Subsurface_Radius": (1.0, 0.85, 0.7),
         "Subsurface_Scale": scale,
     }
 
@@ -165,9 +165,13 @@ def _clay(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
 def _stone(s: Shader, colour: NodeSocket, roughness: NodeSocket) -> NodeSocket:
     """Speckled with crystals, rough where it broke, and smooth where it is sawn."""
     cut, own, crystals = s.attribute("cut_face"), s.attribute("cell_random"), s.spots(0.2)[1]
+    speckled, veins = (
+        s.math("POWER", s.math("FRACT", s.times(own, 31.0)), 2.0),
+        s.step(s.noise(2.0, 5.0, Roughness=0.7), 0.45, 0.7),
+    )
     shade = s.tint(s.math("FRACT", s.times(own, 7.0)), s.tint(own, colour, "A4A6AA"), "F4EADC")
     return s.surface(
-        Base_Color=s.tint(s.step(crystals, 0.5, 1.0, 0.0, 0.8), shade, "8C8C8C"),
+        Base_Color=s.tint(s.step(crystals, 0.5, 1.0, 0.0, speckled), s.tint(veins, shade, "BEB8B0"), "8C8C8C"),
         Roughness=s.either(cut, roughness, 0.45),
         Normal=s.bump(
             s.times(s.noise(1.6, 5.0, Roughness=0.65), s.either(cut, 0.7, 0.04)), s.setting("Relief", 1.0), 0.12

@@ -58,10 +58,12 @@ def rounded(
     """
     points, step = vertices.astype(np.float32), finest_step(vertices)
     most = max(most or min(MOST_SHIFT, 2e-5 * float(np.ptp(bounds_of(vertices), axis=0).max())), 4 * step)
-    faulty, (low, high) = _faulty(points, faces, suspects), bounds_of(points)
+    if not (faulty := _faulty(points, faces, suspects)).any():
+        return points
+    is_used = np.zeros(len(points), bool)
+    is_used[faces] = True
+    low, high = bounds_of(points.compress(is_used, axis=0))
     for attempt in range(4):
-        if not faulty.any():
-            return points
         # Shaking is tried out on the neighbourhood alone, and then checked against the whole mesh.
         near = around(len(points), faces, faces[around(len(points), faces, faces[faulty])])
         used, nearby = np.unique(faces[near], return_inverse=True)
@@ -79,5 +81,6 @@ def rounded(
             return None
         moved = np.zeros(len(points), bool)
         moved[used], points[used] = (local != points[used]).any(axis=1), local
-        faulty = _faulty(points, faces, around(len(points), faces, moved))
+        if not (faulty := _faulty(points, faces, around(len(points), faces, moved))).any():
+            return points
     return None

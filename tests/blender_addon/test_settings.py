@@ -116,6 +116,14 @@ def test_every_setting_and_operator_has_a_tooltip(bpy, tmp_path):
     assert all(operator.__doc__ for operator in addon("operators").CLASSES)
 
 
+def test_no_class_has_a_property_that_blender_was_not_told_of(bpy, tmp_path):
+    kind = type(bpy.props.BoolProperty())
+    for cls in (*addon("settings.groups").CLASSES, *addon("operators").CLASSES):
+        told = {key for base in cls.__mro__ for key in vars(base).get("__annotations__", ())}
+        own = {key for base in cls.__mro__ for key, value in vars(base).items() if isinstance(value, kind)}
+        assert own <= told, cls
+
+
 def test_every_preset_has_a_thumbnail(bpy, tmp_path):
     from wangfoam import host
 

@@ -13,6 +13,7 @@ import wangfoam
 from crossings import crossing_faces
 from making import exported
 from wangfoam.finishing import spool
+from wangfoam.finishing.rounding import rounded
 from wangfoam.model import cells as blocks
 from wangfoam.pipeline.own_cells import own_field
 from wangfoam.pipeline.solids import exported_solid
@@ -234,3 +235,14 @@ def test_a_design_that_lends_its_probes_changes_nothing():
     for changes in ({"structure.solid_fraction": 0.1}, {"structure.section": "plateau"}, {"structure.kind": "foam"}):
         recipe = first.changed(changes)
         assert wangfoam.generate(recipe, reuse=old).record.structure == wangfoam.generate(recipe).record.structure
+
+
+def test_shaking_a_flat_face_apart_keeps_the_bounds_that_the_faces_have():
+    """The cut leaves vertices behind that lie beyond the box, and these must not make room for others."""
+    for turn in range(6):
+        points = np.array([[0, 0, 0], [2, 0, 0], [1, 0, 0], [1, 2, 0], [1, 1, 2], [-5, -5, -5]], float)
+        points = np.roll(points, turn, axis=1) * (-1) ** turn
+        faces = np.array([[0, 1, 2], [0, 2, 4], [2, 1, 4], [1, 3, 4], [3, 0, 4], [1, 0, 3]], np.int32)
+        found = rounded(points, faces, np.ones(6, bool))[:5]
+        assert (found >= points[:5].min(axis=0)).all() and (found <= points[:5].max(axis=0)).all()
+        assert np.cross(found[1] - found[0], found[2] - found[0]).any()
