@@ -1,8 +1,8 @@
 """Scenarios for a real Blender window, with the extension enabled.
 
-dev.py puts window_user.py and this into one file. A runner steps `steps()` from a timer, in a Blender started with --enable-event-simulate: a number is
-a pause in seconds, and a string asks for a screenshot of that name. The script fails if a step goes
-wrong, if the add-on ever holds the window for 0.3 s, or if a change takes over 1.5 s to show.
+dev.py puts window_user.py and this into one file. A runner steps `steps()` from a timer, in a Blender started with
+--enable-event-simulate: a number is a pause in seconds, and a string asks for a screenshot of that name. The script
+fails if a step goes wrong, if the add-on ever holds the window for 0.3 s, or if a change takes over 1.5 s to show.
 
 Without a graphics card, one frame of a large window takes longer than that, even an empty one. So the
 add-on's own time is what counts. The main job is also done in a small window, with tiles drawn as boxes, where no

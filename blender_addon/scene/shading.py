@@ -113,7 +113,7 @@ class Shader:
         return self.noise(4 * pitch, 2.0, self.vector("MULTIPLY", turned, (0.08, 0.08, 1.0)), Roughness=0.85)
 
     def bump(self, height: NodeSocket, strength: Value = 1.0, worn: float = 0.0) -> NodeSocket:
-        """The normal of a relief whose `height` is in mm. Cycles rounds sharp edges by `worn` mm, so that they glint."""
+        """The normal of a relief whose `height` is in mm. Cycles rounds sharp edges by `worn` mm, for glints."""
         inputs: Inputs = {"Height": height, "Distance": self.coordinates("Millimetre"), "Strength": strength}
         if worn:
             radius = self.times(self.coordinates("Millimetre"), worn)

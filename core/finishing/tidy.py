@@ -177,7 +177,7 @@ def _round(work: _Work, low: np.ndarray, gap: float, flat: float) -> int:
 
 
 def _mend(points: np.ndarray, faces: np.ndarray, ranks: np.ndarray, gap: float) -> tuple[np.ndarray, np.ndarray]:
-    """Change the faces round after round, each time around those that are still low. Gives `sources`, and which are."""
+    """Change faces in rounds, each around those that are still low. Gives their `sources`, and which have changed."""
     sources, (is_low, is_changed) = np.arange(len(faces), dtype=np.int32), np.zeros((2, len(faces)), bool)
     flat, near, nearby = 2 * finest_step(points), sources.copy(), faces
     _find_low(points, faces, gap, is_low)
@@ -235,11 +235,8 @@ def tidied(
     is_left = faces[:, 0] >= 0
     faces, is_low = faces.compress(is_left, axis=0), np.empty(is_left.sum(), bool)
     _find_low(points, faces, 16 * finest_step(points), is_low)
-    suspects, (pairs, moved), found = (
-        is_low | (suspects | is_changed)[is_left],
-        _parted(points, faces, ranks, gap),
-        None,
-    )
+    suspects, found = is_low | (suspects | is_changed)[is_left], None
+    pairs, moved = _parted(points, faces, ranks, gap)
     make_room()
     if len(pairs):
         found = rounded(moved, faces, suspects | around(len(points), faces, pairs), is_free=ranks < FIXED, most=gap / 3)

@@ -81,7 +81,7 @@ class MeshArrays(NamedTuple):
     of_faces: Mapping[str, np.ndarray] = {}
     """Attributes by name. docs/figures.md lists them."""
     edges: tuple[np.ndarray, np.ndarray, np.ndarray] | None = None
-    """To save the viewer time: each edge's two vertices, the edge that leaves each corner, and whether each is sharp."""
+    """To save time: each edge's two vertices, the edge that leaves each corner, and whether each is sharp."""
 
 
 @dataclass(eq=False)

@@ -148,9 +148,8 @@ def _without_seams(recipe: Recipe, source: DesignRecord, progress: Progress) -> 
     design = DesignRecord(recipe, packed, recipe.structure, findings)
     if (target := recipe.structure.solid_fraction) is not None:
         progress(SOLVING, 0)
-        fields = (source if _has_same_probes(design, source) else design).fields_to_probe.with_settings(
-            design.structure
-        )
+        lender = source if _has_same_probes(design, source) else design
+        fields = lender.fields_to_probe.with_settings(design.structure)
         design = DesignRecord(recipe, packed, Probes(fields).reaching(target), findings)
         design.fields_to_probe = fields.with_settings(design.structure)
         progress(SOLVING, 1)

@@ -60,7 +60,7 @@ class Aim(NamedTuple):
 
 
 def _front(points: np.ndarray, middle: np.ndarray, reach: np.ndarray) -> float:
-    """The typical depth of what can be seen within `reach` of the picture's middle: in each patch, the nearest point."""
+    """The typical depth of what is seen within `reach` of the picture's middle: in each patch, the nearest point."""
     patches = np.floor(((points[:, :2] - middle[:2]) / reach + 1) * _PATCHES / 2).astype(np.int64)
     is_seen, nearest = ((patches >= 0) & (patches < _PATCHES)).all(axis=1), np.full((_PATCHES, _PATCHES), -np.inf)
     np.maximum.at(nearest, tuple(patches[is_seen].T), points[is_seen, 2])

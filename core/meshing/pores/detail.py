@@ -18,7 +18,7 @@ class Detail(NamedTuple):
     gap: float
     """No two vertices come closer than this, in mm."""
     rounding: float
-    """How far a file's precision can move a vertex, in mm. With 0 the mesh is only to look at, and is not proved sound."""
+    """How far a file's precision can move a vertex, in mm. With 0 the mesh is not proved sound: it is to look at."""
 
 
 @inline
