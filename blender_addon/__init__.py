@@ -16,7 +16,8 @@ from .settings import groups, preferences, presets
 from .worker import jobs
 
 _CLASSES = (preferences.Preferences, *groups.CLASSES, *operators.CLASSES, *ui.CLASSES)
-_PARTS = (groups, presets, jobs, removal, live, watching, animation, ui.menus)
+_PARTS = (groups, presets, jobs, live, watching, ui.menus)
+_HANDLERS = (*jobs.HANDLERS, *removal.HANDLERS, *watching.HANDLERS, *animation.HANDLERS)
 
 
 def register() -> None:
@@ -24,9 +25,13 @@ def register() -> None:
         bpy.utils.register_class(cls)
     for part in _PARTS:
         part.register()
+    for name, handler in _HANDLERS:
+        getattr(bpy.app.handlers, name).append(handler)
 
 
 def unregister() -> None:
+    for name, handler in _HANDLERS:
+        getattr(bpy.app.handlers, name).remove(handler)
     for part in reversed(_PARTS):
         part.unregister()
     for cls in reversed(_CLASSES):

@@ -88,14 +88,4 @@ def _before_render(scene: Scene, *_: object) -> None:
         job.close()
 
 
-_HANDLERS = (("frame_change_post", _after_frame), ("render_init", _before_render))
-
-
-def register() -> None:
-    for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).append(handler)
-
-
-def unregister() -> None:
-    for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).remove(handler)
+HANDLERS = (("frame_change_post", _after_frame), ("render_init", _before_render))

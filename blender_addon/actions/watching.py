@@ -91,16 +91,12 @@ def _after_load(*_: object) -> None:
     _accept_active()
 
 
-_HANDLERS = (("depsgraph_update_post", _after_update), ("load_post", _after_load), ("undo_post", _after_load))
+HANDLERS = (("depsgraph_update_post", _after_update), ("load_post", _after_load), ("undo_post", _after_load))
 
 
 def register() -> None:
     changes.listeners.append(_accept_active)
-    for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).append(handler)
 
 
 def unregister() -> None:
     changes.listeners.remove(_accept_active)
-    for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).remove(handler)

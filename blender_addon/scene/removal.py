@@ -65,14 +65,4 @@ def _release(*_: object) -> None:
     _State.held = frozenset()
 
 
-_HANDLERS = (("render_init", _hold), ("render_complete", _release), ("render_cancel", _release), ("load_pre", _release))
-
-
-def register() -> None:
-    for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).append(handler)
-
-
-def unregister() -> None:
-    for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).remove(handler)
+HANDLERS = (("render_init", _hold), ("render_complete", _release), ("render_cancel", _release), ("load_pre", _release))

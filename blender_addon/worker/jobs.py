@@ -139,17 +139,13 @@ def shut_down() -> None:
         bpy.app.timers.unregister(_stop_stragglers)
 
 
-_HANDLERS = (("load_pre", close_all), ("undo_pre", _before_undo), ("redo_pre", _before_undo))
+HANDLERS = (("load_pre", close_all), ("undo_pre", _before_undo), ("redo_pre", _before_undo))
 
 
 def register() -> None:
-    for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).append(handler)
     atexit.register(shut_down)
 
 
 def unregister() -> None:
     shut_down()
     atexit.unregister(shut_down)
-    for name, handler in _HANDLERS:
-        getattr(bpy.app.handlers, name).remove(handler)
