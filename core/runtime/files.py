@@ -122,7 +122,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     check_writable(target)
     partial = target.with_name(f"{_partial_prefix(target, os.getpid())}{secrets.token_hex(4)}.part")
     try:
-        with io.BufferedRandom(_UncachedFile(partial, "x+")) as stream:
+        with io.BufferedRandom(_UncachedFile(str(partial), "x+")) as stream:
             yield stream
             stream.flush()
             _sync(stream)
